@@ -1,0 +1,86 @@
+ACLOCAL_AMFLAGS = -I m4
+
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/include -I$(top_srcdir)/core $(LIBRARY_CFLAGS)
+AM_CFLAGS = -std=c11 $(WARNINGS)
+CORE_LIBS = libcore.a $(GLIB_LIBS) -lhdf5_hl $(HDF5_LIBS) $(SUPERLU_LIBS) $(CAIRO_LIBS) -lltdl -lm
+
+EXTRA_DIST = autogen.sh
+pkginclude_HEADERS = include/hamwave/plugin.h
+
+# ---- The core. A folder includes only from those above it.
+
+noinst_LIBRARIES = libcore.a
+
+# base
+libcore_a_SOURCES = core/base/archive.c core/base/archive.h core/base/error.c core/base/error.h
+
+# formula
+
+# linalg
+
+# space
+libcore_a_SOURCES += core/space/space.h
+
+# kernel
+
+# module
+libcore_a_SOURCES += core/module/module.h
+
+# evolve: one step
+libcore_a_SOURCES += core/evolve/stepper.h
+
+# evolve: the time loop
+
+# case
+
+# store
+
+# report
+
+# run
+
+# kit
+
+# study
+
+# ---- The program
+
+# ---- The plugins
+
+pkglib_LTLIBRARIES =
+AM_LIBTOOLFLAGS = --quiet
+PLUGIN_LDFLAGS = -module -avoid-version -shared -lm
+
+# nonlinearities
+
+# integrators
+
+# projections
+
+# estimators
+
+# ---- Tests
+
+check_PROGRAMS =
+TESTS = $(check_PROGRAMS)
+LDADD = $(CORE_LIBS)
+LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/build-aux/tap-driver.sh
+AM_TESTS_ENVIRONMENT = export G_TEST_SRCDIR='$(abs_top_srcdir)' G_TEST_BUILDDIR='$(abs_top_builddir)';
+
+# input
+
+# space, projections and estimators
+
+# kernels and steps
+
+# modules and the kit
+
+# the time loop
+
+# store
+
+# report
+
+# studies and commands
+
+# ---- Examples, docs and packaging

@@ -1,0 +1,41 @@
+AC_PREREQ([2.69])
+AC_INIT([hamwave], [1.0.0])
+AC_CONFIG_SRCDIR([include/hamwave/plugin.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIRS([m4])
+AC_CANONICAL_HOST
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall -Wno-portability])
+AM_SILENT_RULES([yes])
+AC_REQUIRE_AUX_FILE([tap-driver.sh])
+
+AC_PROG_CC
+AC_PROG_AWK
+AM_PROG_AR
+LT_INIT([disable-static dlopen])
+PKG_PROG_PKG_CONFIG
+
+AC_DEFUN([HW_MISSING], [AC_MSG_ERROR([$1 was not found. On Debian, install the package $2.])])
+AS_IF([test -z "$PKG_CONFIG"], [HW_MISSING([pkg-config], [pkg-config])])
+PKG_CHECK_MODULES([GLIB], [glib-2.0 >= 2.72 gio-2.0], [], [HW_MISSING([GLib 2.72], [libglib2.0-dev])])
+PKG_CHECK_MODULES([HDF5], [hdf5-serial], [],
+  [PKG_CHECK_MODULES([HDF5], [hdf5], [], [HW_MISSING([HDF5], [libhdf5-dev])])])
+PKG_CHECK_MODULES([SUPERLU], [superlu], [], [HW_MISSING([SuperLU], [libsuperlu-dev])])
+PKG_CHECK_MODULES([CAIRO], [cairo], [], [HW_MISSING([cairo], [libcairo2-dev])])
+AC_CHECK_HEADER([ltdl.h], [], [HW_MISSING([libltdl], [libltdl-dev])])
+AC_CHECK_LIB([ltdl], [lt_dlopenadvise], [:], [HW_MISSING([libltdl], [libltdl-dev])])
+AC_SEARCH_LIBS([dlopen], [dl])
+
+dnl Warnings in the libraries' headers are not ours to mend.
+LIBRARY_CFLAGS=`echo " $GLIB_CFLAGS $HDF5_CFLAGS $SUPERLU_CFLAGS $CAIRO_CFLAGS" | sed 's/ -I/ -isystem /g'`
+AC_SUBST([LIBRARY_CFLAGS])
+
+WARNINGS="-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wstrict-prototypes"
+WARNINGS="$WARNINGS -Wmissing-prototypes -Wwrite-strings -Wundef -Wvla"
+AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
+AS_IF([test "x$enable_werror" = xyes], [WARNINGS="$WARNINGS -Werror"])
+AC_SUBST([WARNINGS])
+
+AM_CONDITIONAL([X86], [test "x$host_cpu" = xx86_64])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

@@ -1,0 +1,15 @@
+#include "base/error.h"
+
+GQuark hw_error_quark(void)
+{
+    return g_quark_from_static_string("hamwave-error");
+}
+
+gboolean hw_fail(GError **error, HwErrorCode code, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    g_propagate_error(error, g_error_new_valist(HW_ERROR, (int)code, format, arguments));
+    va_end(arguments);
+    return FALSE;
+}
