@@ -49,7 +49,7 @@ libcore_a_SOURCES += core/evolve/stepper.h
 
 pkglib_LTLIBRARIES =
 AM_LIBTOOLFLAGS = --quiet
-PLUGIN_LDFLAGS = -module -avoid-version -shared -lm
+PLUGIN_LINK = -module -avoid-version -shared -lm
 
 # nonlinearities
 
