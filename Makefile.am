@@ -30,6 +30,8 @@ libcore_a_SOURCES += core/module/module.h
 libcore_a_SOURCES += core/evolve/stepper.h
 
 # evolve: the time loop
+libcore_a_SOURCES += core/evolve/problem.c core/evolve/problem.h core/evolve/simulation.h \
+	core/evolve/transfer.h
 
 # case
 
