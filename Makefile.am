@@ -17,6 +17,8 @@ libcore_a_SOURCES = core/base/archive.c core/base/archive.h core/base/error.c co
 # formula
 
 # linalg
+libcore_a_SOURCES += core/linalg/columns.h core/linalg/sparse.c core/linalg/sparse.h \
+	core/linalg/superlu.c
 
 # space
 libcore_a_SOURCES += core/space/space.h
@@ -56,6 +58,11 @@ PLUGIN_LINK = -module -avoid-version -shared -lm
 # nonlinearities
 
 # integrators
+pkglib_LTLIBRARIES += plugins/integrator/discrete-gradient.la plugins/integrator/galerkin.la \
+	plugins/integrator/gauss.la
+plugins_integrator_discrete_gradient_la_LDFLAGS = $(PLUGIN_LINK)
+plugins_integrator_galerkin_la_LDFLAGS = $(PLUGIN_LINK)
+plugins_integrator_gauss_la_LDFLAGS = $(PLUGIN_LINK)
 
 # projections
 

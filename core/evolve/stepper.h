@@ -16,6 +16,12 @@ HwStepper *hw_stepper_new(HwModule *integrator, const HwSpace *space, HwCounters
 void hw_stepper_free(HwStepper *stepper);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwStepper, hw_stepper_free)
 
+/* The name of the kernels in use: "avx2", say. */
+const char *hw_stepper_kernels(void);
+
+/* About the most memory that a stepper takes, which is while it factorises. */
+double hw_stepper_bytes(double cells, int degree, int stages);
+
 /* The integrator's method, checked. */
 gboolean hw_integrator_method(HwModule *integrator, HwMethod *method, GError **error);
 
