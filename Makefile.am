@@ -32,8 +32,13 @@ libcore_a_SOURCES += core/module/module.h
 libcore_a_SOURCES += core/evolve/stepper.h
 
 # evolve: the time loop
-libcore_a_SOURCES += core/evolve/problem.c core/evolve/problem.h core/evolve/simulation.h \
-	core/evolve/transfer.h
+libcore_a_SOURCES += core/evolve/adapt.c core/evolve/choose.c core/evolve/choose.h \
+	core/evolve/control.c core/evolve/demand.c core/evolve/demand.h core/evolve/memory.c \
+	core/evolve/memory.h core/evolve/mesher.c core/evolve/mesher.h core/evolve/observe.c \
+	core/evolve/problem.c core/evolve/problem.h core/evolve/record.c core/evolve/record.h \
+	core/evolve/restart.c core/evolve/schedule.c core/evolve/schedule.h \
+	core/evolve/simulation.c core/evolve/simulation.h core/evolve/start.c core/evolve/state.h \
+	core/evolve/survey.c core/evolve/survey.h core/evolve/transfer.c core/evolve/transfer.h
 
 # case
 

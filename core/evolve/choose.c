@@ -1,0 +1,218 @@
+#include "evolve/choose.h"
+
+#include "base/error.h"
+#include "space/space.h"
+
+#include <math.h>
+
+enum {
+    UNIFORM_DEGREE = 7,
+    ADAPTIVE_DEGREE = 6,
+    TOP_DEGREE = 16,
+    FEWEST_CELLS = 16,
+    MOST_UNKNOWNS = 1 << 18, /* of a chosen uniform mesh */
+};
+
+/* The range of f'' over the data, where it is finite. Also refuses data on which f or f' is not. */
+static gboolean curvature_range(const HwProblem *problem, const HwSurvey *survey, double *low,
+                                double *high, GError **error)
+{
+    const HwEquation *equation = problem->context->equation;
+    double out[HW_PANEL_POINTS];
+
+    for (size_t j = 0; j < survey->panels->len; j++) {
+        const double *u = hw_survey_panel(survey, j)->values;
+
+        for (int derivative = 0; derivative <= 2; derivative++) {
+            for (int i = 0; i < HW_PANEL_POINTS; i++) {
+                gboolean defined =
+                    equation->density(equation, derivative, 1, &u[i], out) == HW_OK &&
+                    isfinite(out[0]);
+                if (!defined && derivative < 2)
+                    return hw_fail(error, HW_ERROR_INPUT,
+                                   "%s is undefined at u = %.6g, and the initial data range from "
+                                   "%.6g to %.6g",
+                                   derivative ? "f'" : "f", u[i], survey->min, survey->max);
+                if (defined && derivative == 2) {
+                    *low = fmin(*low, out[0]);
+                    *high = fmax(*high, out[0]);
+                }
+            }
+        }
+    }
+    return TRUE;
+}
+
+gboolean hw_choose_scales(const HwProblem *problem, const HwSurvey *survey, HwScales *scales,
+                          GError **error)
+{
+    double b = fabs(problem->context->equation->dispersion);
+    double low = NAN;
+    double high = NAN;
+
+    if (!curvature_range(problem, survey, &low, &high, error))
+        return FALSE;
+    if (isnan(low))
+        low = high = 0;
+
+    /* The KdV soliton sech^2(k x) spans 12 b k^2 in f'', and solitons grow to twice the height of
+     * the data that they come from. */
+    scales->soliton = sqrt(2 * (high - low) / (12 * b));
+    double k = MAX(survey->wavenumber, scales->soliton);
+    scales->wavenumber = k = MAX(k, 2 * G_PI / (problem->right - problem->left));
+    scales->frequency = b * k * k * k + MAX(fabs(low), fabs(high)) * k;
+    scales->slope = survey->spread * survey->wavenumber;
+    scales->rough = hw_survey_rough(survey);
+    if (!isfinite(scales->frequency) || !isfinite(scales->slope))
+        return hw_fail(error, HW_ERROR_INPUT,
+                       "the initial data, from %.6g to %.6g, are too large to compute with",
+                       survey->min, survey->max);
+    return TRUE;
+}
+
+/* The relative L2 error that a chosen mesh aims at. Low degrees could not afford the least. */
+static double space_aim(int degree)
+{
+    return MAX(1e-8, pow(10, -3 - degree));
+}
+
+/* The width that resolves the solitons. The poles of sech^2(k x) lie pi / 2k off the axis, and a
+ * polynomial converges as the size of the largest ellipse about its cell that avoids them. */
+static double soliton_width(const HwScales *scales, int degree)
+{
+    double ellipse = pow(space_aim(degree), -1.0 / (degree + 1));
+
+    return 2 * G_PI / scales->soliton / (ellipse - 1 / ellipse);
+}
+
+/* That of the data's L2 projection; 0 if there is none to be had, which ends any search. */
+static double misfit(const HwProblem *problem, const HwSurvey *survey, size_t cells, int degree)
+{
+    const HwSource *data = problem->context->initial;
+    g_autoptr(HwSpace) space = problem->nodes ? hw_space_new(cells, problem->nodes, degree, 0, NULL)
+                                              : hw_space_new_uniform(problem->left, problem->right,
+                                                                     cells, degree, 0, NULL);
+
+    if (!space)
+        return 0;
+    g_autofree double *u = g_new(double, hw_space_unknowns(space));
+    return hw_space_project(space, data, u) == HW_OK ? hw_survey_misfit(survey, data, space, u) : 0;
+}
+
+/* Rounds up to 8, 10, 12 or 14 times a power of two. */
+static size_t round_cells(double cells)
+{
+    double unit = exp2(floor(log2(cells)) - 2);
+
+    return (size_t)(ceil(cells / unit) * unit);
+}
+
+static size_t choose_cells(const HwProblem *problem, const HwSurvey *survey, const HwScales *scales,
+                           int degree)
+{
+    double length = problem->right - problem->left;
+    double most = (double)MOST_UNKNOWNS / (degree + 1);
+    double least = MAX(FEWEST_CELLS, length / soliton_width(scales, degree));
+    /* No mesh resolves a jump, and noise is not worth resolving. */
+    gboolean hopeless = scales->rough || !survey->complete;
+    double enough = hopeless ? MIN(most, 64 * length * survey->wavenumber / (degree + 1)) : most;
+
+    if (!hopeless)
+        least = MAX(least, length / survey->finest / 4);
+    size_t cells = round_cells(MIN(least, most));
+    while ((double)cells < enough && misfit(problem, survey, cells, degree) > space_aim(degree))
+        cells = round_cells((double)cells + 1);
+    return cells;
+}
+
+/* The lowest degree that resolves the problem on the given mesh. */
+static int choose_degree(const HwProblem *problem, const HwSurvey *survey, const HwScales *scales,
+                         size_t cells)
+{
+    double width = (problem->right - problem->left) / (double)cells;
+    int top = scales->rough || !survey->complete ? UNIFORM_DEGREE : TOP_DEGREE;
+    int degree = 3;
+
+    if (cells > MOST_UNKNOWNS / 4)
+        return degree;
+    while (degree < top && (width > soliton_width(scales, degree) ||
+                            misfit(problem, survey, cells, degree) > space_aim(degree)))
+        degree++;
+    return degree;
+}
+
+void hw_choose_space(const HwProblem *problem, const HwSurvey *survey, const HwScales *scales,
+                     HwSettings *settings)
+{
+    gboolean adapts = settings->adapt_tolerance > 0;
+
+    if (!settings->degree && adapts)
+        settings->degree = ADAPTIVE_DEGREE;
+    else if (!settings->degree && settings->cells)
+        settings->degree = choose_degree(problem, survey, scales, settings->cells);
+    else if (!settings->degree)
+        settings->degree = UNIFORM_DEGREE;
+
+    if (!settings->cells && adapts)
+        settings->cells =
+            settings->max_cells ? MIN(FEWEST_CELLS, settings->max_cells) : FEWEST_CELLS;
+    else if (!settings->cells)
+        settings->cells = choose_cells(problem, survey, scales, settings->degree);
+}
+
+/* Generous for smooth data, where the tolerance ends the refinement, and modest for rough ones,
+ * where only the limits do. */
+static void choose_limits(const HwProblem *problem, const HwScales *scales, HwSettings *settings)
+{
+    double across = (problem->right - problem->left) / (double)settings->cells * scales->wavenumber;
+    double level = ceil(log2(MAX(across, 1))) + (scales->rough ? 4 : 12);
+    size_t unknowns = scales->rough ? 1 << 13 : 1 << 16;
+
+    if (settings->max_level == HW_LEFT_OUT)
+        settings->max_level = (int)MIN(level, HW_MAX_LEVEL);
+    if (!settings->max_cells)
+        settings->max_cells = MAX(unknowns / (size_t)(settings->degree + 1), 4 * settings->cells);
+}
+
+/* An error of 1e-8 for each radian that the solution turns, and less if the mesh is to be finer
+ * than that: what the steps get wrong is shed as a wake, which the mesh would chase. */
+static double choose_time_tolerance(const HwScales *scales, const HwSettings *settings)
+{
+    char text[G_ASCII_DTOSTR_BUF_SIZE];
+    double per_radian = 1e-8;
+
+    if (settings->adapt_tolerance > 0 && scales->slope > 0)
+        per_radian = CLAMP(1e-3 * settings->adapt_tolerance / scales->slope, 1e-13, per_radian);
+    g_ascii_formatd(text, sizeof text, "%.0e", per_radian * scales->frequency);
+    return g_ascii_strtod(text, NULL);
+}
+
+void hw_choose_rest(const HwProblem *problem, const HwScales *scales, HwSettings *settings)
+{
+    double features = (problem->right - problem->left) * scales->wavenumber;
+    double hundredth = settings->end / 100;
+    double step = settings->step;
+
+    if (settings->adapt_tolerance > 0)
+        choose_limits(problem, scales, settings);
+    if (step == 0 && settings->time_tolerance == 0)
+        settings->time_tolerance = choose_time_tolerance(scales, settings);
+    if (settings->every == 0)
+        settings->every = step > 0 ? MAX(round(hundredth / step), 1) * step : hundredth;
+    if (!settings->samples)
+        settings->samples = (size_t)exp2(CLAMP(ceil(log2(8 * features)), 8, 13));
+}
+
+char *hw_choose_integrator(const HwScales *scales, const HwSettings *settings)
+{
+    int order = 8;
+
+    if (settings->step > 0) {
+        order = 4;
+        while (order < 8 && pow(scales->frequency * settings->step, order) > 1e-8)
+            order += 2;
+    } else if (settings->time_tolerance > 1e-7 * scales->frequency) {
+        order = 6;
+    }
+    return g_strdup_printf("galerkin(order=%d)", order);
+}

@@ -1,0 +1,114 @@
+#include "evolve/demand.h"
+
+#include <math.h>
+
+/* Far from the present width, the rate at which the error changes with it is only a guess. */
+static const double most_change = 8;
+
+/* A wave whose slope is no more than this many times the aim is too faint to be told from noise. */
+static const double faint = 30;
+
+/* An indicator falls as h^rate. The fewest cells reach the aim if each has the same indicator, the
+ * threshold; there are then sum (indicator / threshold)^(1 / rate) of them, whatever the mesh that
+ * the indicators come from. */
+static double threshold(const HwDemand *demand, double rate)
+{
+    double sum = 0;
+
+    for (size_t j = 0; j < demand->space->cells; j++)
+        sum += pow(demand->indicators[j] / demand->aim, 1 / rate);
+    return demand->aim * pow(MAX(sum, 1), -1 / (2 - 1 / rate));
+}
+
+static double cell_dot(const HwSpace *space, size_t cell, const double *v, const double *w)
+{
+    size_t first = cell * (size_t)(space->degree + 1);
+    double sum = 0;
+
+    for (int k = 0; k <= space->degree; k++)
+        sum += v[first + (size_t)k] * w[first + (size_t)k] / (2 * k + 1);
+    return sum * hw_space_width(space, cell);
+}
+
+/* u_t and u_x. */
+static gboolean differentiate(const HwDemand *demand, double *rate, double *slope)
+{
+    const HwSpace *space = demand->space;
+
+    if (hw_space_flux(demand->equation, space, demand->u, slope) != HW_OK)
+        return FALSE;
+    hw_space_stiffness(space, demand->u, rate);
+    for (size_t i = 0; i < hw_space_unknowns(space); i++)
+        slope[i] += demand->equation->dispersion * rate[i];
+    hw_space_gradient(space, slope, rate);
+    hw_space_gradient(space, demand->u, slope);
+    return TRUE;
+}
+
+/* Long waves move at -f''(u), and dispersion carries short ones off against the sign of b. This is
+ * the furthest that way that a long wave's speed goes. */
+static double hindmost_speed(const HwDemand *demand)
+{
+    const HwEquation *equation = demand->equation;
+    double sign = copysign(1, equation->dispersion);
+    double most = -INFINITY;
+
+    for (size_t j = 0; j < demand->space->cells; j++) {
+        const double *mean = demand->u + j * (size_t)(demand->space->degree + 1);
+        double curvature = NAN;
+        if (equation->density(equation, 2, 1, mean, &curvature) == HW_OK && isfinite(curvature))
+            most = MAX(most, sign * curvature);
+    }
+    return isfinite(most) ? -sign * most : 0;
+}
+
+/* On each cell, the v that best fits u_t + v u_x = 0 over it and its neighbours. What falls behind
+ * every long wave is radiation, whose groups fall behind three times as fast as its crests. */
+static void find_speeds(const HwDemand *demand, double *speeds)
+{
+    const HwSpace *space = demand->space;
+    size_t cells = space->cells;
+    g_autofree double *rate = g_new(double, hw_space_unknowns(space));
+    g_autofree double *slope = g_new(double, hw_space_unknowns(space));
+    double hindmost = hindmost_speed(demand);
+
+    if (!differentiate(demand, rate, slope))
+        return;
+    for (size_t j = 0; j < cells; j++) {
+        double along = 0;
+        double steep = 0;
+
+        for (size_t i = j + cells - 1; i <= j + cells + 1; i++) {
+            along += cell_dot(space, i % cells, rate, slope);
+            steep += cell_dot(space, i % cells, slope, slope);
+        }
+        double speed = -along / steep;
+        if ((speed - hindmost) * demand->equation->dispersion < 0)
+            speed = hindmost + 3 * (speed - hindmost);
+        speed *= steep / (steep + pow(faint * demand->aim, 2));
+        speeds[j] = isfinite(speed) ? speed : 0;
+    }
+}
+
+double hw_demand_wishes(const HwDemand *demand, GArray *wishes)
+{
+    const HwSpace *space = demand->space;
+    g_autofree double *speeds = g_new0(double, space->cells);
+    double rate = space->degree + 0.5;
+    double level = threshold(demand, rate);
+    double count = 0;
+
+    find_speeds(demand, speeds);
+    for (size_t j = 0; j < space->cells; j++) {
+        double pieces = pow(demand->indicators[j] / level, 1 / rate);
+        pieces = CLAMP(pieces, 1 / most_change, most_change);
+        double ahead = speeds[j] * demand->future;
+        double behind = -speeds[j] * demand->past;
+        HwWish wish = {space->nodes[j] + MIN(ahead, behind),
+                       space->nodes[j + 1] + MAX(ahead, behind), hw_space_width(space, j) / pieces};
+
+        g_array_append_val(wishes, wish);
+        count += pieces;
+    }
+    return count;
+}

@@ -1,0 +1,19 @@
+/* What a solution demands of the mesh: how wide its cells may be, and how far ahead of the waves
+ * that must hold. */
+#pragma once
+
+#include "evolve/mesher.h"
+#include "space/space.h"
+
+typedef struct HwDemand {
+    const HwEquation *equation;
+    const HwSpace *space;
+    const double *u;
+    const double *indicators; /* the estimate on each cell */
+    double aim;               /* for the estimate on the new mesh */
+    double past, future;      /* the wishes cover the waves' path over these spans of time */
+} HwDemand;
+
+/* Appends one HwWish for each cell. Returns the number of cells that they would take, were the
+ * waves at rest. */
+double hw_demand_wishes(const HwDemand *demand, GArray *wishes);

@@ -1,0 +1,346 @@
+#include "evolve/survey.h"
+
+#include "base/error.h"
+#include "space/space.h"
+
+#include <float.h>
+#include <math.h>
+#include <stdlib.h>
+
+enum { POINTS = HW_PANEL_POINTS, MAX_PANELS = 4096, MAX_DEPTH = 40, POLE_DEPTH = 30 };
+
+/* Fractions of the data's range, or of their steepest slope. */
+static const double panel_tolerance = 1e-8;
+static const double least_jump = 1e-6;
+static const double least_kink = 1e-4;
+
+typedef struct Scan {
+    HwSurvey *survey;
+    HwContext *context;
+    double left, right;
+    size_t count;
+    double *values;             /* at left + i length / count */
+    double barycentric[POINTS]; /* the weights that interpolate at the Gauss points */
+    double peak, peak_x;        /* the largest magnitude seen */
+} Scan;
+
+static void panel_points(const HwSurvey *survey, const HwPanel *panel, double *x)
+{
+    for (int i = 0; i < POINTS; i++)
+        x[i] = panel->left + (panel->right - panel->left) * (1 + survey->points[i]) / 2;
+}
+
+/* Evaluates the data, and notes their range. */
+static gboolean look(Scan *scan, int side, size_t count, const double *x, double *out,
+                     GError **error)
+{
+    const HwSource *data = scan->context->initial;
+    HwSurvey *survey = scan->survey;
+
+    if (data->evaluate(data, 0, side, count, x, out) != HW_OK)
+        return hw_fail(error, HW_ERROR_INPUT, "%s",
+                       scan->context->failure ? scan->context->failure
+                                              : "the initial data are not finite");
+    for (size_t i = 0; i < count; i++) {
+        if (!isfinite(out[i]))
+            return hw_fail(error, HW_ERROR_INPUT, "the initial data are not finite at x = %.10g",
+                           x[i]);
+        survey->min = MIN(survey->min, out[i]);
+        survey->max = MAX(survey->max, out[i]);
+        if (fabs(out[i]) > scan->peak) {
+            scan->peak = fabs(out[i]);
+            scan->peak_x = x[i];
+        }
+    }
+    return TRUE;
+}
+
+/* That fraction of the range, but no less than the round-off in the values. */
+static double of_range(const Scan *scan, double fraction)
+{
+    return fraction * (scan->survey->max - scan->survey->min) + 256 * DBL_EPSILON * scan->peak;
+}
+
+static gboolean agrees(const Scan *scan, const HwPanel *panel, double x, double value)
+{
+    double xi = 2 * (x - panel->left) / (panel->right - panel->left) - 1;
+    double above = 0;
+    double below = 0;
+
+    for (int i = 0; i < POINTS; i++) {
+        if (xi == scan->survey->points[i])
+            return TRUE;
+        double weight = scan->barycentric[i] / (xi - scan->survey->points[i]);
+        above += weight * (panel->values[i] - value);
+        below += weight;
+    }
+    return fabs(above / below) <= of_range(scan, panel_tolerance);
+}
+
+/* Samples the panel, and holds its polynomial against its ends and the scan's points within it. */
+static gboolean fit(Scan *scan, HwPanel *panel, GError **error)
+{
+    double spacing = (scan->right - scan->left) / (double)scan->count;
+    double x[POINTS];
+    double ends[2];
+
+    panel_points(scan->survey, panel, x);
+    if (!look(scan, 1, POINTS, x, panel->values, error) ||
+        !look(scan, 1, 1, &panel->left, &ends[0], error) ||
+        !look(scan, -1, 1, &panel->right, &ends[1], error))
+        return FALSE;
+    panel->resolved =
+        agrees(scan, panel, panel->left, ends[0]) && agrees(scan, panel, panel->right, ends[1]);
+
+    for (size_t i = (size_t)((panel->left - scan->left) / spacing + 1.001);
+         panel->resolved && i < scan->count; i++) {
+        double at = scan->left + (double)i * spacing;
+        if (at > panel->right - 0.001 * spacing)
+            break;
+        panel->resolved = agrees(scan, panel, at, scan->values[i]);
+    }
+    return TRUE;
+}
+
+static gboolean add_panel(Scan *scan, GArray *panels, double left, double right, GError **error)
+{
+    HwPanel panel = {.left = left, .right = right};
+
+    if (!fit(scan, &panel, error))
+        return FALSE;
+    g_array_append_val(panels, panel);
+    return TRUE;
+}
+
+/* Halves every panel that is not resolved. */
+static gboolean bisect(Scan *scan, GError **error)
+{
+    HwSurvey *survey = scan->survey;
+    g_autoptr(GArray) before = survey->panels;
+
+    survey->panels = g_array_new(FALSE, FALSE, sizeof(HwPanel));
+    for (size_t i = 0; i < before->len; i++) {
+        const HwPanel *panel = &g_array_index(before, HwPanel, i);
+        double middle = (panel->left + panel->right) / 2;
+
+        if (panel->resolved || middle <= panel->left || middle >= panel->right)
+            g_array_append_vals(survey->panels, panel, 1);
+        else if (!add_panel(scan, survey->panels, panel->left, middle, error) ||
+                 !add_panel(scan, survey->panels, middle, panel->right, error))
+            return FALSE;
+    }
+    return TRUE;
+}
+
+static gboolean all_resolved(const HwSurvey *survey)
+{
+    for (size_t i = 0; i < survey->panels->len; i++)
+        if (!hw_survey_panel(survey, i)->resolved)
+            return FALSE;
+    return TRUE;
+}
+
+static gboolean make_panels(Scan *scan, GError **error)
+{
+    HwSurvey *survey = scan->survey;
+    const HwSpace *space = scan->context->initial->space;
+    double coarse_peak = INFINITY;
+
+    if (space) {
+        for (size_t j = 0; j < space->cells; j++)
+            if (!add_panel(scan, survey->panels, space->nodes[j], space->nodes[j + 1], error))
+                return FALSE;
+        return TRUE;
+    }
+    if (!add_panel(scan, survey->panels, scan->left, scan->right, error))
+        return FALSE;
+    for (int depth = 0;
+         depth < MAX_DEPTH && survey->panels->len <= MAX_PANELS / 2 && !all_resolved(survey);
+         depth++) {
+        if (depth == POLE_DEPTH)
+            coarse_peak = scan->peak;
+        if (!bisect(scan, error))
+            return FALSE;
+    }
+    if (scan->peak > 1.2 * coarse_peak)
+        return hw_fail(error, HW_ERROR_INPUT,
+                       "the initial data are not finite: they grow without bound near x = %.8g",
+                       scan->peak_x);
+    return TRUE;
+}
+
+static int compare_reals(const void *a, const void *b)
+{
+    double x = *(const double *)a;
+    double y = *(const double *)b;
+
+    return (x > y) - (x < y);
+}
+
+static double median(const Scan *scan)
+{
+    enum { FEW = 101 };
+    double few[FEW];
+
+    for (size_t i = 0; i < FEW; i++)
+        few[i] = scan->values[i * scan->count / FEW];
+    qsort(few, FEW, sizeof *few, compare_reals);
+    return few[FEW / 2];
+}
+
+static void measure(const Scan *scan)
+{
+    HwSurvey *survey = scan->survey;
+    double level = median(scan);
+    double previous = hw_survey_panel(survey, survey->panels->len - 1)->values[POINTS - 1];
+    double variation = 0;
+    double area = 0;
+    double squares = 0;
+
+    survey->finest = INFINITY;
+    for (size_t j = 0; j < survey->panels->len; j++) {
+        const HwPanel *panel = hw_survey_panel(survey, j);
+        double width = panel->right - panel->left;
+
+        survey->finest = MIN(survey->finest, width);
+        for (int i = 0; i < POINTS; i++) {
+            double height = fabs(panel->values[i] - level);
+            variation += fabs(panel->values[i] - previous);
+            previous = panel->values[i];
+            area += width / 2 * survey->weights[i] * height;
+            squares += width / 2 * survey->weights[i] * height * height;
+        }
+    }
+    survey->complete = all_resolved(survey);
+    if (survey->max - survey->min > of_range(scan, 0) && area > 0) {
+        survey->spread = sqrt(squares);
+        survey->wavenumber = variation / area;
+    }
+}
+
+static double value_at(const Scan *scan, int derivative, int side, double x)
+{
+    const HwSource *data = scan->context->initial;
+    double value = NAN;
+
+    return data->evaluate(data, derivative, side, 1, &x, &value) == HW_OK ? value : NAN;
+}
+
+/* Closes in on the greatest change over the panel and its edges. What is left of it is a break. */
+static HwBreak chase(const Scan *scan, int derivative, const HwPanel *panel)
+{
+    double resolution = 64 * DBL_EPSILON * MAX(fabs(scan->left), fabs(scan->right));
+    double edge = (panel->right - panel->left) / 97;
+    double a = MAX(panel->left - edge, scan->left + resolution);
+    double b = MIN(panel->right + edge, scan->right - resolution);
+    double at_a = value_at(scan, derivative, 1, a);
+    double at_b = value_at(scan, derivative, -1, b);
+
+    while (b - a > resolution) {
+        double middle = (a + b) / 2;
+        double value = value_at(scan, derivative, 1, middle);
+        if (fabs(value - at_a) >= fabs(at_b - value)) {
+            b = middle;
+            at_b = value;
+        } else {
+            a = middle;
+            at_a = value;
+        }
+    }
+    double size = fabs(value_at(scan, derivative, -1, MIN(b + resolution, scan->right)) -
+                       value_at(scan, derivative, 1, MAX(a - resolution, scan->left)));
+    return (HwBreak){size, fabs(a) < 4 * resolution ? 0 : a};
+}
+
+/* Bisection has made the panels small around a break, so that it dominates the one it is in. */
+static HwBreak largest_break(const Scan *scan, int derivative, double least)
+{
+    const HwSurvey *survey = scan->survey;
+    HwBreak largest = {0};
+
+    for (size_t j = 0; j < survey->panels->len; j++) {
+        HwBreak found = chase(scan, derivative, hw_survey_panel(survey, j));
+        if (found.size > MAX(least, 1.001 * largest.size))
+            largest = found;
+    }
+    return largest;
+}
+
+static double end_mismatch(const Scan *scan, int derivative, double least)
+{
+    double size = fabs(value_at(scan, derivative, 1, scan->left) -
+                       value_at(scan, derivative, -1, scan->right));
+
+    return size > least ? size : 0;
+}
+
+static void find_breaks(const Scan *scan)
+{
+    HwSurvey *survey = scan->survey;
+    double jump = of_range(scan, least_jump);
+    double kink = of_range(scan, least_kink) * survey->wavenumber;
+
+    survey->jump = largest_break(scan, 0, jump);
+    survey->kink = largest_break(scan, 1, kink);
+    survey->end_jump = end_mismatch(scan, 0, jump);
+    survey->end_kink = end_mismatch(scan, 1, kink);
+}
+
+HwSurvey *hw_survey_new(HwContext *context, double left, double right, size_t count, GError **error)
+{
+    g_autoptr(HwSurvey) survey = g_new0(HwSurvey, 1);
+    g_autofree double *x = g_new(double, count);
+    g_autofree double *values = g_new(double, count);
+    Scan scan = {survey, context, left, right, count, .values = values};
+
+    survey->panels = g_array_new(FALSE, FALSE, sizeof(HwPanel));
+    survey->min = INFINITY;
+    survey->max = -INFINITY;
+    hw_gauss(POINTS, survey->points, survey->weights);
+    for (int i = 0; i < POINTS; i++)
+        scan.barycentric[i] =
+            (i % 2 ? -1 : 1) * sqrt((1 - pow(survey->points[i], 2)) * survey->weights[i]);
+    for (size_t i = 0; i < count; i++)
+        x[i] = left + (double)i * ((right - left) / (double)count);
+
+    if (!look(&scan, 1, count, x, values, error) || !make_panels(&scan, error))
+        return NULL;
+    measure(&scan);
+    /* The small jumps of an earlier result are no fault of its data. */
+    if (!context->initial->space && survey->wavenumber > 0)
+        find_breaks(&scan);
+    return g_steal_pointer(&survey);
+}
+
+void hw_survey_free(HwSurvey *survey)
+{
+    if (!survey)
+        return;
+    g_array_unref(survey->panels);
+    g_free(survey);
+}
+
+/* The panels' points see a pulse that the cells miss, and the cells' points see their own noise. */
+double hw_survey_misfit(const HwSurvey *survey, const HwSource *data, const HwSpace *space,
+                        const double *u)
+{
+    HwSource field = hw_field_source(space, u);
+    HwErrors errors = {0};
+    double squares = 0;
+
+    if (survey->spread == 0)
+        return 0;
+    for (size_t j = 0; j < survey->panels->len; j++) {
+        const HwPanel *panel = hw_survey_panel(survey, j);
+        double x[POINTS];
+        double values[POINTS];
+
+        panel_points(survey, panel, x);
+        field.evaluate(&field, 0, 1, POINTS, x, values);
+        for (int i = 0; i < POINTS; i++)
+            squares += (panel->right - panel->left) / 2 * survey->weights[i] *
+                       pow(values[i] - panel->values[i], 2);
+    }
+    hw_space_errors(space, u, data, &errors, NULL);
+    return fmax(sqrt(squares), errors.l2) / survey->spread;
+}

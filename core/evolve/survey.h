@@ -1,0 +1,51 @@
+/* A look at the initial data that owes nothing to the mesh, so that it sees what a mesh would miss.
+ * The domain is bisected into panels until a polynomial on each agrees with a dense scan. */
+#pragma once
+
+#include "module/module.h"
+
+#define HW_PANEL_POINTS 16
+
+typedef struct HwPanel {
+    double left, right;
+    gboolean resolved;
+    double values[HW_PANEL_POINTS]; /* at its Gauss points */
+} HwPanel;
+
+/* The largest break in the data or in their slope. */
+typedef struct HwBreak {
+    double size, x;
+} HwBreak;
+
+typedef struct HwSurvey {
+    GArray *panels;                                           /* of HwPanel, from left to right */
+    double points[HW_PANEL_POINTS], weights[HW_PANEL_POINTS]; /* on [-1, 1] */
+    double min, max;
+    double spread;     /* the L2 norm of the data less their median */
+    double wavenumber; /* total variation over the L1 norm of the same; 0 for a constant */
+    double finest;     /* the width of the narrowest panel */
+    gboolean complete; /* whether every panel is resolved */
+    /* Sizes too small to matter are 0. */
+    HwBreak jump, kink;
+    double end_jump, end_kink; /* between the two ends of the domain */
+} HwSurvey;
+
+/* Scans `count` points. Data that are not finite or not bounded give HW_ERROR_INPUT. */
+HwSurvey *hw_survey_new(HwContext *context, double left, double right, size_t count,
+                        GError **error);
+void hw_survey_free(HwSurvey *survey);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwSurvey, hw_survey_free)
+
+static inline const HwPanel *hw_survey_panel(const HwSurvey *survey, size_t index)
+{
+    return &g_array_index(survey->panels, HwPanel, index);
+}
+
+static inline gboolean hw_survey_rough(const HwSurvey *survey)
+{
+    return survey->jump.size + survey->kink.size + survey->end_jump + survey->end_kink > 0;
+}
+
+/* The L2 distance of a field from the data, as a fraction of their spread. */
+double hw_survey_misfit(const HwSurvey *survey, const HwSource *data, const HwSpace *space,
+                        const double *u);

@@ -1,0 +1,192 @@
+#include "evolve/transfer.h"
+
+#include "space/space.h"
+
+#include <float.h>
+#include <math.h>
+#include <string.h>
+
+/* The search for a field of the right energy, on lines through `base`. */
+typedef struct Search {
+    const HwEquation *equation;
+    const HwSpace *space;
+    double energy;    /* the one to reach */
+    double round_off; /* of that energy */
+    double norm;      /* |||base||| */
+    double defect;    /* of the base's energy */
+    const double *base, *gradient;
+    double *trial;
+    double *best, best_defect, best_change;
+} Search;
+
+static double domain_length(const HwSpace *space)
+{
+    return space->nodes[space->cells] - space->nodes[0];
+}
+
+static void add_constant(const HwSpace *space, double constant, double *w)
+{
+    for (size_t j = 0; j < space->cells; j++)
+        w[j * (size_t)(space->degree + 1)] += constant;
+}
+
+static void remove_mean(const HwSpace *space, double *w)
+{
+    double mass = 0;
+
+    for (size_t j = 0; j < space->cells; j++)
+        mass += hw_space_width(space, j) * w[j * (size_t)(space->degree + 1)];
+    add_constant(space, -mass / domain_length(space), w);
+}
+
+/* The energy's defect at base + distance direction; NaN where f is undefined. */
+static double defect_at(const Search *search, const double *direction, double distance)
+{
+    HwInvariants invariants;
+
+    for (size_t i = 0; i < hw_space_unknowns(search->space); i++)
+        search->trial[i] = search->base[i] + distance * direction[i];
+    if (hw_space_invariants(search->equation, search->space, search->trial, &invariants) != HW_OK)
+        return NAN;
+    return invariants.energy - search->energy;
+}
+
+/* Finds the nearest root of the parabola that the energy follows along the line, which exists even
+ * where the slope vanishes, and polishes it by Newton's method. */
+static void search_line(Search *search, const double *direction)
+{
+    double size = hw_space_norm(search->space, direction, NULL);
+    double slope = hw_space_dot(search->space, search->gradient, direction);
+    double probe = 1e-4 * search->norm / size;
+    /* Round-off in the energy is no reason for more than round-off in the field. */
+    double reach = search->norm * (fabs(search->defect) > search->round_off ? 0.5 : 1e-13);
+
+    if (!isfinite(probe) || probe == 0)
+        return;
+    double bend =
+        (defect_at(search, direction, probe) - search->defect - slope * probe) / (probe * probe);
+    if (!isfinite(bend))
+        bend = 0;
+    double root = sqrt(slope * slope - 4 * bend * search->defect);
+    double distance = -2 * search->defect / (slope + copysign(root, slope));
+
+    for (int i = 0; i < 12 && fabs(distance) * size <= reach; i++) {
+        double defect = defect_at(search, direction, distance);
+        if (!(fabs(defect) < fabs(search->best_defect)))
+            break;
+        memcpy(search->best, search->trial, hw_space_unknowns(search->space) * sizeof(double));
+        search->best_defect = defect;
+        search->best_change = fabs(distance) * size;
+        distance -= defect / (slope + 2 * bend * distance);
+    }
+}
+
+/* b A w + N(w), less its mean. */
+static HwStatus energy_gradient(const HwEquation *equation, const HwSpace *space, const double *w,
+                                double *work, double *out)
+{
+    HwStatus status = hw_space_flux(equation, space, w, out);
+
+    if (status != HW_OK)
+        return status;
+    hw_space_stiffness(space, w, work);
+    for (size_t i = 0; i < hw_space_unknowns(space); i++)
+        out[i] += equation->dispersion * work[i];
+    remove_mean(space, out);
+    return HW_OK;
+}
+
+/* Improves search->best, which starts as the projection. */
+static HwStatus restore_energy(HwContext *context, Search *search)
+{
+    const HwSpace *space = search->space;
+    size_t count = hw_space_unknowns(space);
+    g_autofree double *work = g_new(double, 4 * count);
+    double *gradient = work + count;
+    double *direction = work + 2 * count;
+    g_autoptr(GError) error = NULL;
+
+    search->base = memcpy(work, search->best, count * sizeof(double));
+    search->gradient = gradient;
+    search->trial = work + 3 * count;
+
+    HwStatus status = energy_gradient(search->equation, space, search->base, direction, gradient);
+    if (status != HW_OK)
+        return status;
+    if (!hw_space_helmholtz(space, gradient, direction, &error))
+        return hw_context_fail(context, HW_FAIL, "%s", error->message);
+    remove_mean(space, direction);
+    search_line(search, direction);
+
+    /* A wave at rest is a saddle of the energy, from which a change of amplitude leads down. */
+    if (fabs(search->best_defect) > search->round_off) {
+        memcpy(direction, search->base, count * sizeof(double));
+        remove_mean(space, direction);
+        search_line(search, direction);
+    }
+    return HW_OK;
+}
+
+static HwStatus project(HwContext *context, const HwSpace *from, const double *w, const HwSpace *to,
+                        double *out)
+{
+    const HwProjection *projection = hw_module_functions(context->transfer);
+    HwSource source = hw_field_source(from, w);
+    HwStatus status = projection->project(context->transfer, to, &source, out);
+
+    for (size_t i = 0; status == HW_OK && i < hw_space_unknowns(to); i++)
+        if (!isfinite(out[i]))
+            return hw_context_fail(context, HW_FAIL,
+                                   "the transfer %s gave values that are not finite",
+                                   hw_module_spec(context->transfer));
+    return status;
+}
+
+HwStatus hw_transfer(HwContext *context, const HwSpace *from, const double *w, const HwSpace *to,
+                     double *out, HwCorrection *correction)
+{
+    const HwEquation *equation = context->equation;
+    HwInvariants before, after;
+    HwStatus status = project(context, from, w, to, out);
+
+    if (status != HW_OK || (status = hw_space_invariants(equation, from, w, &before)) != HW_OK ||
+        (status = hw_space_invariants(equation, to, out, &after)) != HW_OK)
+        return status;
+    double lost_mass = before.mass - after.mass;
+    add_constant(to, lost_mass / domain_length(to), out);
+    if ((status = hw_space_invariants(equation, to, out, &after)) != HW_OK)
+        return status;
+
+    double norm = hw_space_norm(to, out, NULL);
+    double terms = fabs(before.energy) + fabs(equation->dispersion) * norm * norm;
+    Search search = {.equation = equation,
+                     .space = to,
+                     .energy = before.energy,
+                     .round_off = 16 * DBL_EPSILON * terms,
+                     .norm = norm,
+                     .defect = after.energy - before.energy,
+                     .best = out,
+                     .best_defect = after.energy - before.energy};
+    if (!isfinite(search.defect))
+        return hw_context_fail(context, HW_FAIL, "f is undefined on the transferred solution");
+    if (search.defect != 0 && (status = restore_energy(context, &search)) != HW_OK)
+        return status;
+
+    if (fabs(search.best_defect) > 1e-13 * MAX(terms, 1))
+        hw_context_warn(context,
+                        "a change of mesh could not keep the energy: no solution near the "
+                        "old one has it on the new mesh. The energy's drift shows the loss");
+    if (correction)
+        *correction = (HwCorrection){fabs(lost_mass), fabs(search.defect), search.best_change};
+    return HW_OK;
+}
+
+HwStatus hw_transfer_lend(HwModule *self, const HwSpace *from, const double *w, const HwSpace *to,
+                          double *out)
+{
+    HwContext *context = hw_module_context(self);
+
+    if (!context->transfer || !context->equation)
+        return hw_context_fail(context, HW_FAIL, "there is no transfer outside a run");
+    return hw_transfer(context, from, w, to, out, NULL);
+}
