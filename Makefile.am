@@ -2,7 +2,7 @@ ACLOCAL_AMFLAGS = -I m4
 
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/include -I$(top_srcdir)/core $(LIBRARY_CFLAGS)
 AM_CFLAGS = -std=c11 $(WARNINGS)
-CORE_LIBS = libcore.a $(GLIB_LIBS) -lhdf5_hl $(HDF5_LIBS) $(SUPERLU_LIBS) $(CAIRO_LIBS) -lltdl -lm
+CORE_LIBS = libcore.a $(KERNEL_LIBS) $(GLIB_LIBS) -lhdf5_hl $(HDF5_LIBS) $(SUPERLU_LIBS) $(CAIRO_LIBS) -lltdl -lm
 
 EXTRA_DIST = autogen.sh
 pkginclude_HEADERS = include/hamwave/plugin.h
@@ -24,12 +24,34 @@ libcore_a_SOURCES += core/linalg/columns.h core/linalg/sparse.c core/linalg/spar
 libcore_a_SOURCES += core/space/space.h
 
 # kernel
+libcore_a_SOURCES += core/kernel/jacobian.c core/kernel/jacobian.h core/kernel/kernels.c \
+	core/kernel/kernels.h core/kernel/layout.c core/kernel/layout.h core/kernel/pool.h \
+	core/kernel/residual.c core/kernel/residual.h core/kernel/ring.c core/kernel/ring.h \
+	core/kernel/solver.c core/kernel/solver.h core/kernel/spectrum.c core/kernel/spectrum.h \
+	core/kernel/whole.c core/kernel/whole.h
+
+# The vector kernels are compiled once for each instruction set.
+VECTOR_KERNELS = core/kernel/vector/algebra.c core/kernel/vector/cells.c \
+	core/kernel/vector/stages.c core/kernel/vector/vector.h
+libcore_a_SOURCES += $(VECTOR_KERNELS)
+if X86
+KERNEL_LIBS = libavx2.a libavx512.a
+noinst_LIBRARIES += $(KERNEL_LIBS)
+libavx2_a_SOURCES = $(VECTOR_KERNELS)
+libavx2_a_CFLAGS = $(AM_CFLAGS) -DHW_SET=avx2 -DHW_LANES=4 -mavx2 -mfma -ffp-contract=fast
+libavx512_a_SOURCES = $(VECTOR_KERNELS)
+libavx512_a_CFLAGS = $(AM_CFLAGS) -DHW_SET=avx512 -DHW_LANES=8 -mavx512f -ffp-contract=fast
+endif
 
 # module
 libcore_a_SOURCES += core/module/module.h
 
 # evolve: one step
-libcore_a_SOURCES += core/evolve/stepper.h
+libcore_a_SOURCES += core/evolve/stepper.h core/evolve/step/custom.c core/evolve/step/factors.c \
+	core/evolve/step/factors.h core/evolve/step/guess.c core/evolve/step/guess.h \
+	core/evolve/step/iteration.c core/evolve/step/iteration.h core/evolve/step/lent.c \
+	core/evolve/step/newton.c core/evolve/step/newton.h core/evolve/step/private.h \
+	core/evolve/step/stepper.c core/evolve/step/window.c core/evolve/step/window.h
 
 # evolve: the time loop
 libcore_a_SOURCES += core/evolve/adapt.c core/evolve/choose.c core/evolve/choose.h \

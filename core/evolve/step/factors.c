@@ -1,0 +1,88 @@
+#include "evolve/step/factors.h"
+
+#include "base/archive.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Newton's error sits where the solution changes, but the solves spread it well beyond. So this
+ * lies between the plain mean of f'' and its mean weighted by the square of the slope. */
+static double typical_curvature(const HwEquation *equation, const HwSpace *space, const double *u)
+{
+    const size_t modes = (size_t)space->degree + 1;
+    g_autofree double *means = g_new(double, space->cells);
+    g_autofree double *curvature = g_new(double, space->cells);
+    for (size_t j = 0; j < space->cells; j++)
+        means[j] = u[j * modes];
+    if (equation->density(equation, 2, space->cells, means, curvature) != HW_OK)
+        return 0;
+    double sums[2] = {0, 0};
+    double totals[2] = {0, 0};
+    for (size_t j = 0; j < space->cells; j++) {
+        const double h = hw_space_width(space, j);
+        double weights[2] = {h, 1e-200 * h};
+        for (size_t k = 1; k < modes; k++)
+            weights[1] += (double)(k * (k + 1)) * u[j * modes + k] * u[j * modes + k] / h;
+        for (int i = 0; i < 2 && isfinite(curvature[j]); i++) {
+            sums[i] += weights[i] * curvature[j];
+            totals[i] += weights[i];
+        }
+    }
+    const double typical = 0.7 * sums[0] / totals[0] + 0.3 * sums[1] / totals[1];
+    return isfinite(typical) ? typical : 0;
+}
+
+void hw_lagged_clear(HwLaggedFactors *factors)
+{
+    g_clear_pointer(&factors->solver, hw_solver_free);
+    g_clear_pointer(&factors->state, g_free);
+    factors->tau = factors->constant = 0;
+}
+
+void hw_lagged_plan(HwLaggedFactors *factors, double tau, const double *u, HwCurvature curvature)
+{
+    const HwSpace *space = factors->layout->space;
+    hw_lagged_clear(factors);
+    factors->tau = tau;
+    factors->state = g_new(double, hw_space_unknowns(space));
+    hw_layout_unpack(factors->layout, 1, u, factors->state);
+    factors->constant = typical_curvature(factors->equation, space, factors->state);
+    if (curvature == HW_CURVATURE_TYPICAL)
+        g_clear_pointer(&factors->state, g_free);
+}
+
+gboolean hw_lagged_build(HwLaggedFactors *factors, GError **error)
+{
+    if (!factors->solver) {
+        g_autoptr(HwJacobian) jacobian = hw_jacobian_new(factors->layout->space, factors->equation,
+                                                         factors->constant, factors->state);
+        factors->solver = hw_solver_new(factors->layout, factors->spectrum, jacobian, factors->tau,
+                                        HW_SOLVE_TUNED, NULL);
+        if (!factors->solver)
+            factors->solver = hw_solver_new(factors->layout, factors->spectrum, jacobian,
+                                            factors->tau, HW_SOLVE_WHOLE, error);
+    }
+    return factors->solver != NULL;
+}
+
+void hw_lagged_save(const HwLaggedFactors *factors, HwArchive *archive)
+{
+    hw_archive_put_number(archive, "step", factors->tau);
+    hw_archive_put_number(archive, "curvature", factors->constant);
+    if (factors->state)
+        hw_archive_put(archive, "state", hw_space_unknowns(factors->layout->space), factors->state);
+}
+
+void hw_lagged_restore(HwLaggedFactors *factors, const HwArchive *archive)
+{
+    g_autoptr(HwArchive) present = hw_archive_new();
+    hw_lagged_save(factors, present);
+    if (hw_archive_equal(present, archive))
+        return;
+    const size_t unknowns = hw_space_unknowns(factors->layout->space);
+    const double *state = hw_archive_get_sized(archive, "state", unknowns);
+    hw_lagged_clear(factors);
+    factors->tau = hw_archive_get_number(archive, "step", 0);
+    factors->constant = hw_archive_get_number(archive, "curvature", 0);
+    factors->state = g_memdup2(state, unknowns * sizeof *state);
+}

@@ -1,0 +1,42 @@
+/* The iteration z <- z + J^-1 residual(z) on given factors, with Anderson mixing. */
+#pragma once
+
+#include "evolve/step/window.h"
+#include "kernel/solver.h"
+
+/* The stage equations of one step, on packed arrays. */
+typedef struct HwStageSystem {
+    double tau;
+    const double *start; /* U0 */
+    HwStatus (*residual)(void *data, const double *z, double *out);
+    void *data;
+} HwStageSystem;
+
+#define HW_MIXING_DEPTH 4
+
+typedef struct HwIteration {
+    HwWindow updates;
+    double *images[HW_MIXING_DEPTH]; /* z + update, by age */
+    double contraction;              /* as last seen, for a step that ends before it can tell */
+    guint64 count;                   /* of all the residuals so far */
+} HwIteration;
+
+typedef enum HwOutcome {
+    HW_CONVERGED,
+    HW_TOO_SLOW, /* or diverging */
+    HW_NOT_FINITE,
+    HW_REFUSED, /* the residual returned HW_RETRY */
+    HW_ABORTED  /* it returned something worse */
+} HwOutcome;
+
+void hw_iteration_init(HwIteration *iteration, const HwLayout *layout, int stages);
+void hw_iteration_clear(HwIteration *iteration);
+
+/* Runs from z until what is left is round-off. For HW_NOT_FINITE, z is where that happened. */
+HwOutcome hw_iteration_run(HwIteration *iteration, const HwStageSystem *system, HwSolver *solver,
+                           double *z);
+
+/* One damped step from z: the longest of a few that shortens the update. HW_CONVERGED means that
+ * one did, and `gain` is then the ratio of the updates. */
+HwOutcome hw_iteration_damp(HwIteration *iteration, const HwStageSystem *system, HwSolver *solver,
+                            double *z, double *gain);

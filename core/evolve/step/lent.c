@@ -1,0 +1,53 @@
+/* A second stepper, lent to a plugin. It owns its integrator, and subdivides steps by itself. */
+#include "base/archive.h"
+#include "evolve/step/private.h"
+
+#define MAX_HALVINGS 10
+
+HwStepper *hw_stepper_lend(HwModule *self, const HwSpace *space, const char *integrator)
+{
+    HwContext *context = hw_module_context(self);
+    g_autoptr(GError) error = NULL;
+    g_autoptr(HwModule) module = hw_module_new(context, HW_INTEGRATOR, integrator, &error);
+    HwStepper *stepper = module ? hw_stepper_new(module, space, NULL, &error) : NULL;
+    if (stepper)
+        stepper->owned = g_steal_pointer(&module);
+    else
+        hw_context_fail(context, HW_FAIL, "%s", error->message);
+    return stepper;
+}
+
+static HwStatus step_or_halve(HwStepper *stepper, double tau, int halvings)
+{
+    HwStatus status = hw_stepper_step(stepper, tau);
+    if (status != HW_RETRY || halvings == MAX_HALVINGS)
+        return status;
+    status = step_or_halve(stepper, tau / 2, halvings + 1);
+    return status == HW_OK ? step_or_halve(stepper, tau / 2, halvings + 1) : status;
+}
+
+HwStatus hw_stepper_advance(HwStepper *stepper, double tau, double *u)
+{
+    hw_layout_pack(&stepper->layout, 1, u, stepper->u);
+    const HwStatus status = tau != 0 ? step_or_halve(stepper, tau, 0) : HW_OK;
+    if (status == HW_OK)
+        hw_stepper_get_state(stepper, u);
+    return status == HW_OK ? HW_OK : HW_FAIL;
+}
+
+HwStatus hw_stepper_save_as(HwStepper *stepper, HwArchive *archive, const char *name)
+{
+    HwArchive *own = hw_archive_put_child(archive, name, NULL);
+    hw_stepper_save(stepper, own);
+    return hw_module_save(stepper->integrator, hw_archive_put_child(own, "integrator", NULL));
+}
+
+HwStatus hw_stepper_restore_from(HwStepper *stepper, const HwArchive *archive, const char *name)
+{
+    const HwArchive *own = hw_archive_get_child(archive, name);
+    const HwStatus status = hw_stepper_restore(stepper, own);
+    if (status != HW_OK)
+        return status;
+    return hw_module_restore(stepper->integrator, stepper->layout.space,
+                             hw_archive_get_child(own, "integrator"));
+}

@@ -1,0 +1,174 @@
+#include "evolve/step/newton.h"
+
+#include "base/archive.h"
+#include "evolve/step/factors.h"
+#include "evolve/step/guess.h"
+
+#include <math.h>
+#include <string.h>
+
+/* Costs are counted in iterations, never in seconds, which would break exact restart. */
+#define FACTORISATION_COST 100
+#define SLOW_STEP 40 /* a typical f'' is given up for the true one at this many iterations */
+#define STEP_SLACK 0.02
+#define MAX_FULL_STEPS 6
+
+struct HwNewton {
+    const HwLayout *layout;
+    const HwMethod *method;
+    HwCounters *counters;
+    HwSpectrum spectrum;
+    HwLaggedFactors factors;
+    HwIteration iteration;
+    HwGuess guess;
+
+    double fewest; /* iterations in a step on the present factors */
+    double wasted; /* iterations beyond that, summed over their steps */
+    double limit;  /* the shortest step for which a typical f'' was too slow; 0 if none was */
+};
+
+HwNewton *hw_newton_new(const HwLayout *layout, const HwEquation *equation, const HwMethod *method,
+                        HwCounters *counters)
+{
+    HwSpectrum spectrum;
+    if (!hw_spectrum_find(method, &spectrum))
+        return NULL;
+    HwNewton *self = g_new0(HwNewton, 1);
+    self->layout = layout;
+    self->method = method;
+    self->counters = counters;
+    self->spectrum = spectrum;
+    self->factors =
+        (HwLaggedFactors){.layout = layout, .equation = equation, .spectrum = &self->spectrum};
+    hw_iteration_init(&self->iteration, layout, method->stages);
+    hw_guess_init(&self->guess, layout, method->stages);
+    return self;
+}
+
+void hw_newton_free(HwNewton *newton)
+{
+    if (newton) {
+        hw_lagged_clear(&newton->factors);
+        hw_iteration_clear(&newton->iteration);
+        hw_guess_clear(&newton->guess);
+    }
+    g_free(newton);
+}
+
+void hw_newton_forget(HwNewton *newton)
+{
+    hw_guess_forget(&newton->guess);
+}
+
+/* Plans new factors, with f'' from the step's mean for the stages z. */
+static void renew(HwNewton *self, const HwStageSystem *system, const double *z,
+                  HwCurvature curvature)
+{
+    double *mean = self->iteration.images[0];
+    self->layout->kernels->stage->combine(self->method->stages, self->method->mean,
+                                          hw_layout_vectors(self->layout, 1), system->start, z,
+                                          mean);
+    hw_lagged_plan(&self->factors, system->tau, mean, curvature);
+    self->counters->factorisations++;
+    self->iteration.contraction = 1;
+    self->fewest = G_MAXINT;
+    self->wasted = 0;
+}
+
+static HwOutcome iterate(HwNewton *self, const HwStageSystem *system, double *z)
+{
+    if (!hw_lagged_build(&self->factors, NULL))
+        return HW_TOO_SLOW;
+    const guint64 before = self->iteration.count;
+    const HwOutcome outcome = hw_iteration_run(&self->iteration, system, self->factors.solver, z);
+    const double taken = (double)(self->iteration.count - before);
+
+    if (!self->factors.state) {
+        if (outcome == HW_TOO_SLOW || taken >= SLOW_STEP) {
+            self->limit = fabs(system->tau);
+            self->wasted = FACTORISATION_COST;
+        }
+    } else {
+        self->fewest = fmin(self->fewest, taken);
+        self->wasted += taken - self->fewest;
+    }
+    return outcome;
+}
+
+static void start_from_rest(const HwNewton *self, double *z)
+{
+    memset(z, 0,
+           hw_layout_vectors(self->layout, self->method->stages) * self->layout->lanes * sizeof *z);
+}
+
+/* New factors at every iterate, with a line search, until the plain iteration can finish. */
+static HwOutcome solve_fully(HwNewton *self, const HwStageSystem *system, double *z)
+{
+    start_from_rest(self, z);
+    for (int i = 0; i < MAX_FULL_STEPS; i++) {
+        renew(self, system, z, HW_CURVATURE_TRUE);
+        if (!hw_lagged_build(&self->factors, NULL))
+            break;
+        double gain = 1;
+        const HwOutcome outcome =
+            hw_iteration_damp(&self->iteration, system, self->factors.solver, z, &gain);
+        if (outcome != HW_CONVERGED)
+            return outcome;
+        if (gain < 0.25 || i == MAX_FULL_STEPS - 1)
+            return iterate(self, system, z);
+    }
+    return HW_TOO_SLOW;
+}
+
+static gboolean is_final(HwOutcome outcome)
+{
+    return outcome == HW_CONVERGED || outcome == HW_ABORTED;
+}
+
+HwOutcome hw_newton_solve(HwNewton *newton, const HwStageSystem *system, double *z)
+{
+    const double tau = system->tau;
+    const guint64 before = newton->iteration.count;
+    hw_guess_predict(&newton->guess, tau, z);
+    if (fabs(tau - newton->factors.tau) > STEP_SLACK * fabs(tau) ||
+        newton->wasted >= FACTORISATION_COST) {
+        const gboolean slow = newton->limit > 0 && fabs(tau) > 0.75 * newton->limit;
+        renew(newton, system, z, slow ? HW_CURVATURE_TRUE : HW_CURVATURE_TYPICAL);
+    }
+    HwOutcome outcome = iterate(newton, system, z);
+
+    if (!is_final(outcome)) {
+        start_from_rest(newton, z);
+        renew(newton, system, z, HW_CURVATURE_TRUE);
+        outcome = iterate(newton, system, z);
+    }
+    if (!is_final(outcome))
+        outcome = solve_fully(newton, system, z);
+
+    if (outcome == HW_CONVERGED)
+        hw_guess_learn(&newton->guess, tau, z);
+    else
+        hw_lagged_clear(&newton->factors);
+    newton->counters->iterations += newton->iteration.count - before;
+    return outcome;
+}
+
+void hw_newton_save(const HwNewton *newton, HwArchive *archive)
+{
+    hw_lagged_save(&newton->factors, hw_archive_put_child(archive, "factors", NULL));
+    hw_guess_save(&newton->guess, archive);
+    hw_archive_put_number(archive, "contraction", newton->iteration.contraction);
+    hw_archive_put_number(archive, "fewest_iterations", newton->fewest);
+    hw_archive_put_number(archive, "wasted_iterations", newton->wasted);
+    hw_archive_put_number(archive, "slow_step", newton->limit);
+}
+
+void hw_newton_restore(HwNewton *newton, const HwArchive *archive)
+{
+    hw_lagged_restore(&newton->factors, hw_archive_get_child(archive, "factors"));
+    hw_guess_restore(&newton->guess, archive);
+    newton->iteration.contraction = hw_archive_get_number(archive, "contraction", 1);
+    newton->fewest = hw_archive_get_number(archive, "fewest_iterations", G_MAXINT);
+    newton->wasted = hw_archive_get_number(archive, "wasted_iterations", 0);
+    newton->limit = hw_archive_get_number(archive, "slow_step", 0);
+}

@@ -1,0 +1,235 @@
+#include "kernel/jacobian.h"
+
+#include <math.h>
+#include <string.h>
+
+enum { LEFT_KINK, LEFT_MEAN, LEFT_FLUX, RIGHT_FLUX, RIGHT_KINK, RIGHT_MEAN }; /* the ports */
+
+struct HwJacobian {
+    const HwSpace *space;
+    double dispersion, constant;
+    size_t points;
+    double *basis;     /* [point][mode] */
+    double *curvature; /* [cell][point]: f'' times the point's weight; NULL if f'' is constant */
+};
+
+static void sample_curvature(HwJacobian *self, const HwEquation *equation, const double *u)
+{
+    const size_t modes = (size_t)self->space->degree + 1;
+    const size_t points = self->points = (size_t)hw_space_points(self->space, equation);
+    const size_t count = self->space->cells * points;
+    g_autofree double *xi = g_new(double, points);
+    g_autofree double *weights = g_new(double, points);
+    hw_gauss((int)points, xi, weights);
+    self->basis = g_new(double, points *modes);
+    for (size_t p = 0; p < points; p++)
+        hw_legendre(self->space->degree, 0, xi[p], self->basis + p * modes);
+
+    g_autofree double *values = g_new0(double, count);
+    for (size_t i = 0; i < count; i++)
+        for (size_t k = 0; k < modes; k++)
+            values[i] += self->basis[i % points * modes + k] * u[i / points * modes + k];
+    double *curvature = self->curvature = g_new0(double, count);
+    const gboolean known = equation->density(equation, 2, count, values, curvature) == HW_OK;
+    for (size_t i = 0; i < count; i++)
+        curvature[i] =
+            weights[i % points] * (known && isfinite(curvature[i]) ? curvature[i] : self->constant);
+}
+
+HwJacobian *hw_jacobian_new(const HwSpace *space, const HwEquation *equation, double constant,
+                            const double *u)
+{
+    HwJacobian *self = g_new(HwJacobian, 1);
+    *self = (HwJacobian){.space = space, .dispersion = equation->dispersion, .constant = constant};
+    if (u)
+        sample_curvature(self, equation, u);
+    return self;
+}
+
+void hw_jacobian_free(HwJacobian *jacobian)
+{
+    if (jacobian) {
+        g_free(jacobian->basis);
+        g_free(jacobian->curvature);
+    }
+    g_free(jacobian);
+}
+
+static gboolean nearly_equal(double a, double b)
+{
+    return fabs(a - b) <= 1e-9 * a;
+}
+
+gboolean hw_jacobian_alike(const HwJacobian *jacobian, size_t cell, size_t other)
+{
+    const HwSpace *space = jacobian->space;
+    return !jacobian->curvature &&
+           nearly_equal(hw_space_width(space, cell), hw_space_width(space, other)) &&
+           nearly_equal(hw_node_penalty(space, cell), hw_node_penalty(space, other)) &&
+           nearly_equal(hw_node_penalty(space, cell + 1), hw_node_penalty(space, other + 1));
+}
+
+static double sign(int k)
+{
+    return k % 2 == 0 ? 1 : -1;
+}
+
+/* v = b A u, for each input. A jump is twice the distance of the cell's own value from the mean. */
+static void fill_stiffness(const HwJacobian *self, size_t cell, double v[][HW_MAX_INPUTS])
+{
+    const int modes = self->space->degree + 1;
+    const double h = hw_space_width(self->space, cell);
+    const double left_penalty = hw_node_penalty(self->space, cell);
+    const double right_penalty = hw_node_penalty(self->space, cell + 1);
+    for (int k = 0; k < modes; k++) {
+        const double scale = self->dispersion * (2 * k + 1) / h;
+        const double left = 2 * scale * sign(k) * (left_penalty - k * (k + 1) / (2 * h));
+        const double right = 2 * scale * (right_penalty - k * (k + 1) / (2 * h));
+        for (int l = 0; l < modes; l++) {
+            /* The integral of P_k P_l'' is l(l+1) - k(k+1) where l - k is even and positive. */
+            const int inner = l > k && (l - k) % 2 == 0 ? l * (l + 1) - k * (k + 1) : 0;
+            v[k][l] = right + sign(l) * left - scale * 2 * inner / h;
+        }
+        double *ports = v[k] + modes;
+        ports[LEFT_KINK] = scale * sign(k) / 2;
+        ports[LEFT_MEAN] = -left;
+        ports[RIGHT_KINK] = scale / 2;
+        ports[RIGHT_MEAN] = -right;
+        ports[LEFT_FLUX] = ports[RIGHT_FLUX] = 0;
+    }
+}
+
+static void add_curvature(const HwJacobian *self, size_t cell, double v[][HW_MAX_INPUTS])
+{
+    const int modes = self->space->degree + 1;
+    for (int k = 0; k < modes; k++) {
+        if (!self->curvature)
+            v[k][k] += self->constant;
+        for (size_t p = 0; p < self->points; p++) {
+            const double *basis = self->basis + p * (size_t)modes;
+            const double weight = (k + 0.5) * basis[k] * self->curvature[cell * self->points + p];
+            for (int l = 0; l < modes; l++)
+                v[k][l] += weight * basis[l];
+        }
+    }
+}
+
+void hw_jacobian_block(const HwJacobian *jacobian, size_t cell, double complex shift,
+                       HwCellBlock *out)
+{
+    const int modes = jacobian->space->degree + 1;
+    const double h = hw_space_width(jacobian->space, cell);
+    double v[HW_MAX_MODES][HW_MAX_INPUTS];
+    fill_stiffness(jacobian, cell, v);
+    add_curvature(jacobian, cell, v);
+
+    /* (G v, psi) = {v} psi at the right end - {v} psi at the left end - (v, psi_x). */
+    const gboolean leftward = jacobian->dispersion * creal(shift) > 0;
+    memset(out->gather, 0, sizeof out->gather);
+    for (int l = 0; l < modes + HW_PORTS; l++) {
+        double whole[2] = {0, 0};
+        for (int k = 0; k < modes; k++)
+            whole[k % 2] += v[k][l];
+        const double own_left = whole[0] - whole[1];
+        const double own_right = whole[0] + whole[1];
+        const double left = (l == modes + LEFT_FLUX) + (leftward ? own_left : 0);
+        const double right = (l == modes + RIGHT_FLUX) + (leftward ? 0 : own_right);
+        out->gather[LEFT_FLUX][l] = leftward ? left : own_left - left;
+        out->gather[RIGHT_FLUX][l] = leftward ? own_right - right : right;
+        double sum[2] = {0, 0};
+        for (int k = 0; k < modes; k++) {
+            out->rate[k][l] = (2 * k + 1) / h * (right - sign(k) * left - 2 * sum[1 - k % 2]);
+            sum[k % 2] += v[k][l];
+        }
+    }
+    for (int l = 0; l < modes; l++) {
+        out->gather[LEFT_KINK][l] = sign(l) * l * (l + 1) / h;
+        out->gather[LEFT_MEAN][l] = sign(l) / 2;
+        out->gather[RIGHT_KINK][l] = l * (l + 1) / h;
+        out->gather[RIGHT_MEAN][l] = 0.5;
+    }
+}
+
+/* A row of the block's matrix, followed by its right sides. */
+typedef struct Row {
+    double real[HW_MAX_MODES + HW_MAX_INPUTS], imaginary[HW_MAX_MODES + HW_MAX_INPUTS];
+} Row;
+
+static void subtract_row(Row *restrict row, const Row *restrict pivot, double real,
+                         double imaginary, int begin, int end)
+{
+    for (int l = begin; l < end; l++) {
+        row->real[l] -= real * pivot->real[l] - imaginary * pivot->imaginary[l];
+        row->imaginary[l] -= real * pivot->imaginary[l] + imaginary * pivot->real[l];
+    }
+}
+
+static void normalise_row(Row *row, int k, int end)
+{
+    const double size = row->real[k] * row->real[k] + row->imaginary[k] * row->imaginary[k];
+    const double real = row->real[k] / size;
+    const double imaginary = -row->imaginary[k] / size;
+    for (int l = k + 1; l < end; l++) {
+        const double old = row->real[l];
+        row->real[l] = real * old - imaginary * row->imaginary[l];
+        row->imaginary[l] = real * row->imaginary[l] + imaginary * old;
+    }
+}
+
+/* Gaussian elimination with partial pivoting; the solutions replace the right sides. */
+static void solve_rows(Row **rows, int modes, int end)
+{
+    for (int k = 0; k < modes; k++) {
+        for (int i = k + 1; i < modes; i++) {
+            Row *other = rows[i];
+            if (fabs(other->real[k]) + fabs(other->imaginary[k]) >
+                fabs(rows[k]->real[k]) + fabs(rows[k]->imaginary[k])) {
+                rows[i] = rows[k];
+                rows[k] = other;
+            }
+        }
+        normalise_row(rows[k], k, end);
+        for (int i = k + 1; i < modes; i++)
+            subtract_row(rows[i], rows[k], rows[i]->real[k], rows[i]->imaginary[k], k + 1, end);
+    }
+    for (int k = modes - 1; k > 0; k--)
+        for (int i = 0; i < k; i++)
+            subtract_row(rows[i], rows[k], rows[i]->real[k], rows[i]->imaginary[k], modes, end);
+}
+
+void hw_block_condense(const HwCellBlock *block, int modes, double complex shift,
+                       HwCondensedBlock *out)
+{
+    const int inputs = modes + HW_PORTS;
+    Row storage[HW_MAX_MODES];
+    Row *rows[HW_MAX_MODES];
+    for (int k = 0; k < modes; k++) {
+        Row *row = rows[k] = &storage[k];
+        for (int l = 0; l < modes; l++) {
+            row->real[l] = (k == l) - creal(shift) * block->rate[k][l];
+            row->imaginary[l] = -cimag(shift) * block->rate[k][l];
+            row->real[modes + l] = k == l;
+            row->imaginary[modes + l] = 0;
+        }
+        for (int l = modes; l < inputs; l++) {
+            row->real[modes + l] = creal(shift) * block->rate[k][l];
+            row->imaginary[modes + l] = cimag(shift) * block->rate[k][l];
+        }
+    }
+    solve_rows(rows, modes, modes + inputs);
+
+    for (int k = 0; k < modes; k++) {
+        memcpy(out->solution[k][0], rows[k]->real + modes, (size_t)inputs * sizeof(double));
+        memcpy(out->solution[k][1], rows[k]->imaginary + modes, (size_t)inputs * sizeof(double));
+    }
+    for (int i = 0; i < HW_PORTS; i++) {
+        for (int part = 0; part < 2; part++) {
+            double *sum = out->gather[i][part];
+            for (int l = 0; l < inputs; l++)
+                sum[l] = part == 0 && l >= modes ? block->gather[i][l] : 0;
+            for (int k = 0; k < modes; k++)
+                for (int l = 0; l < inputs; l++)
+                    sum[l] += block->gather[i][k] * out->solution[k][part][l];
+        }
+    }
+}

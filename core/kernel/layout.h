@@ -1,0 +1,46 @@
+/* How cells are dealt to the vector lanes. The ring is cut into one stretch for each lane, and row
+ * r holds the r-th cell of every stretch. So a cell's neighbours lie in the rows before and after,
+ * in its own lane, and no kernel shuffles. Only the last row can have empty places; they hold
+ * zeros. */
+#pragma once
+
+#include "kernel/kernels.h"
+
+typedef struct HwLayout {
+    const HwKernels *kernels;
+    const HwSpace *space;
+    size_t lanes, rows, modes;
+    size_t used;                    /* lanes that have cells: all, except on a tiny mesh */
+    size_t first[HW_MAX_LANES + 1]; /* each lane's first cell */
+} HwLayout;
+
+/* Borrows both. */
+HwLayout hw_layout(const HwKernels *kernels, const HwSpace *space);
+
+static inline size_t hw_layout_count(const HwLayout *layout, size_t lane)
+{
+    return layout->first[lane + 1] - layout->first[lane];
+}
+
+/* The lane that follows on the ring. */
+static inline size_t hw_layout_next(const HwLayout *layout, size_t lane)
+{
+    return lane + 1 < layout->used ? lane + 1 : 0;
+}
+
+/* The number of vectors in a packed array of fields. */
+static inline size_t hw_layout_vectors(const HwLayout *layout, int stages)
+{
+    return layout->rows * layout->modes * (size_t)stages;
+}
+
+/* Between packed arrays and `stages` fields that lie one after another. */
+void hw_layout_pack(const HwLayout *layout, int stages, const double *fields, double *packed);
+void hw_layout_unpack(const HwLayout *layout, int stages, const double *packed, double *fields);
+
+/* Closes the ring: fills the places before each lane's first row and after its last from the
+ * neighbouring lanes. Each row has `pairs` pairs of left and right values for each stage. */
+void hw_layout_wrap(const HwLayout *layout, size_t pairs, int stages, double *traces);
+
+/* Aligned and zeroed, with room for the kernels' overrun. Free with g_aligned_free. */
+double *hw_layout_alloc(const HwLayout *layout, size_t vectors);

@@ -1,0 +1,39 @@
+/* Storage for records of vectors, in which equal records are kept once. On a uniform mesh with a
+ * constant f'' nearly all factors repeat, and the solves then run from the first cache. */
+#pragma once
+
+#include "kernel/layout.h"
+
+#include <string.h>
+
+typedef struct HwPool {
+    double *data;
+    size_t lanes, record, used; /* the last two in vectors */
+} HwPool;
+
+#define HW_NO_RECORD G_MAXSIZE
+
+/* Room that is never written takes no memory. Free `data` with g_aligned_free. */
+static inline HwPool hw_pool(const HwLayout *layout, size_t record, size_t records)
+{
+    double *data = g_aligned_alloc(record * (records + 1), layout->lanes * sizeof(double), 64);
+    return (HwPool){.data = data, .lanes = layout->lanes, .record = record};
+}
+
+/* The next record, zeroed, to be filled in. */
+static inline double *hw_pool_draft(HwPool *pool)
+{
+    return memset(pool->data + pool->used * pool->lanes, 0,
+                  pool->record * pool->lanes * sizeof(double));
+}
+
+/* Returns the draft's offset, or `twin` if the record there is the same. */
+static inline size_t hw_pool_keep(HwPool *pool, size_t twin)
+{
+    const void *draft = pool->data + pool->used * pool->lanes;
+    if (twin != HW_NO_RECORD && memcmp(draft, pool->data + twin * pool->lanes,
+                                       pool->record * pool->lanes * sizeof(double)) == 0)
+        return twin;
+    pool->used += pool->record;
+    return pool->used - pool->record;
+}

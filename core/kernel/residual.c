@@ -1,0 +1,275 @@
+#include "kernel/residual.h"
+
+#include <math.h>
+#include <string.h>
+
+#define MAX_SPACE_POINTS (HW_MAX_POLYNOMIAL * HW_MAX_DEGREE / 2 + 1)
+
+/* Values at quadrature points pass through a scratch of about this many doubles, which stays in the
+ * first cache. */
+#define SCRATCH 768
+
+struct HwStageResidual {
+    const HwLayout *layout;
+    const HwEquation *equation;
+    const HwMethod *method;
+    HwCells all;
+    size_t chunk; /* rows at a time */
+    double *tables, *inverse_width, *penalty;
+    double *traces, *edges; /* with a row to spare at each end */
+    double *scratch;
+
+    /* Of U0. Keeping b A U0 apart makes its round-off the same in every iteration. */
+    double *stiffness, *at_points;
+
+    int degree; /* of f', if it is a polynomial that the quadrature in time suits; otherwise -1 */
+    double coefficients[HW_MAX_POLYNOMIAL + 1];
+    double *values, *slopes, *density; /* for any other f: U_i, f'(U_i), and f(U0) */
+    double noise;
+};
+
+static void fill_tables(HwStageResidual *self)
+{
+    const int points = self->all.points;
+    const size_t modes = self->layout->modes;
+    const size_t pairs = (size_t)(points + 1) / 2;
+    double xi[MAX_SPACE_POINTS];
+    double weights[MAX_SPACE_POINTS];
+    hw_gauss(points, xi, weights);
+    self->tables = g_new(double, 2 * pairs * modes);
+    double *from_points = self->tables + pairs * modes;
+    for (size_t p = 0; p < pairs; p++) {
+        double *row = self->tables + p * modes;
+        hw_legendre((int)modes - 1, 0, xi[p], row);
+        for (size_t k = 0; k < modes; k++)
+            from_points[p * modes + k] = ((double)k + 0.5) * weights[p] * row[k];
+    }
+    self->all.to_points = self->tables;
+    self->all.from_points = from_points;
+}
+
+static void fill_geometry(HwStageResidual *self)
+{
+    const HwLayout *layout = self->layout;
+    const HwSpace *space = layout->space;
+    self->all.inverse_width = self->inverse_width = hw_layout_alloc(layout, layout->rows);
+    self->all.penalty = self->penalty = hw_layout_alloc(layout, layout->rows + 1);
+    for (size_t lane = 0; lane < layout->used; lane++) {
+        const size_t count = hw_layout_count(layout, lane);
+        for (size_t row = 0; row <= count; row++) {
+            const size_t cell = (layout->first[lane] + row) % space->cells;
+            self->penalty[row * layout->lanes + lane] = hw_node_penalty(space, cell);
+            if (row < count)
+                self->inverse_width[row * layout->lanes + lane] = 1 / hw_space_width(space, cell);
+        }
+    }
+}
+
+HwStageResidual *hw_residual_new(const HwLayout *layout, const HwEquation *equation,
+                                 const HwMethod *method)
+{
+    HwStageResidual *self = g_new0(HwStageResidual, 1);
+    const size_t stages = (size_t)method->stages;
+    const size_t points = (size_t)hw_space_points(layout->space, equation);
+    self->layout = layout;
+    self->equation = equation;
+    self->method = method;
+    self->all = (HwCells){
+        .modes = (int)layout->modes, .points = (int)points, .dispersion = equation->dispersion};
+    self->chunk = MAX(SCRATCH / (points * stages * layout->lanes), 2);
+    fill_tables(self);
+    fill_geometry(self);
+    self->traces = hw_layout_alloc(layout, (layout->rows + 2) * HW_TRACES * stages);
+    self->edges = hw_layout_alloc(layout, (layout->rows + 2) * HW_EDGES * stages);
+    self->scratch = hw_layout_alloc(layout, self->chunk * points * stages);
+    self->stiffness = hw_layout_alloc(layout, hw_layout_vectors(layout, 1));
+    self->at_points = hw_layout_alloc(layout, layout->rows * points);
+
+    self->degree = equation->degree < 0 || method->mend ? -1 : MAX(equation->degree - 1, 0);
+    for (int k = 1; k <= equation->degree; k++)
+        self->coefficients[k - 1] = k * equation->coefficients[k];
+    if (self->degree < 0) {
+        const size_t size = self->chunk * points * (size_t)(method->points + 1);
+        self->values = hw_layout_alloc(layout, size);
+        self->slopes = hw_layout_alloc(layout, size);
+        self->density = hw_layout_alloc(layout, layout->rows * points);
+    }
+    return self;
+}
+
+void hw_residual_free(HwStageResidual *residual)
+{
+    if (!residual)
+        return;
+    double *arrays[] = {residual->inverse_width, residual->penalty, residual->traces,
+                        residual->edges,         residual->scratch, residual->stiffness,
+                        residual->at_points,     residual->values,  residual->slopes,
+                        residual->density};
+    for (size_t i = 0; i < G_N_ELEMENTS(arrays); i++)
+        g_aligned_free(arrays[i]);
+    g_free(residual->tables);
+    g_free(residual);
+}
+
+/* Up to `rows` rows from `row` on. */
+static HwCells cells_at(const HwStageResidual *self, size_t row, size_t rows, int stages)
+{
+    HwCells cells = self->all;
+    cells.rows = MIN(rows, self->layout->rows - row);
+    cells.stages = stages;
+    cells.inverse_width += row * self->layout->lanes;
+    cells.penalty += row * self->layout->lanes;
+    return cells;
+}
+
+/* Where a row starts in an array with `items` vectors in each. */
+static size_t offset(const HwStageResidual *self, size_t row, int items)
+{
+    return row * (size_t)items * self->layout->lanes;
+}
+
+/* An f that is computed with cancellation, like 1 - cos u, has errors far above the round-off of
+ * its value. Over very short segments the defect is nothing but those errors. */
+static HwStatus measure_noise(HwStageResidual *self, const double *start)
+{
+    enum { SAMPLES = 12 };
+    const HwLayout *layout = self->layout;
+    double low = start[0];
+    double high = start[0];
+    for (size_t row = 0; row < layout->rows; row++) {
+        for (size_t lane = 0; lane < layout->lanes; lane++) {
+            const double u = self->at_points[offset(self, row, self->all.points) + lane];
+            low = MIN(low, u);
+            high = MAX(high, u);
+        }
+    }
+    double u[2 * SAMPLES];
+    double f[2][2 * SAMPLES];
+    for (int i = 0; i < SAMPLES; i++) {
+        u[i] = low + (high - low) * (i + G_SQRT2 - 1) / SAMPLES;
+        u[SAMPLES + i] = u[i] * (1 + 1e-7);
+    }
+    HwStatus status = HW_OK;
+    for (int order = 0; order < 2 && status == HW_OK; order++)
+        status = self->equation->density(self->equation, order, G_N_ELEMENTS(u), u, f[order]);
+    self->noise = 0;
+    for (int i = 0, j = SAMPLES; i < SAMPLES && status == HW_OK; i++, j++) {
+        const double defect = f[0][j] - f[0][i] - (u[j] - u[i]) * (f[1][i] + f[1][j]) / 2;
+        self->noise = fmax(self->noise, 3 * fabs(defect));
+    }
+    return status;
+}
+
+HwStatus hw_residual_begin(HwStageResidual *residual, const double *start)
+{
+    const HwLayout *layout = residual->layout;
+    const HwCellKernels *kernels = layout->kernels->cell;
+    HwCells cells = cells_at(residual, 0, layout->rows, 1);
+    const size_t points = offset(residual, layout->rows, cells.points);
+    kernels->evaluate(&cells, start, residual->at_points);
+
+    /* An empty place gets a value that the solution has: f need not be defined at zero. */
+    double *last = residual->at_points + offset(residual, layout->rows - 1, cells.points);
+    for (size_t lane = 0; lane < layout->lanes; lane++)
+        for (int p = 0; p < cells.points && hw_layout_count(layout, lane) < layout->rows; p++)
+            last[offset(residual, 1, p) + lane] = residual->at_points[0];
+
+    double *traces = residual->traces + offset(residual, 1, HW_TRACES);
+    kernels->traces(&cells, start, traces);
+    hw_layout_wrap(layout, HW_TRACES / 2, 1, traces);
+    memcpy(residual->stiffness, start, offset(residual, layout->rows, cells.modes) * sizeof *start);
+    cells.points = 0;
+    kernels->potential(&cells, traces, (const double[]){0}, start, residual->scratch,
+                       residual->stiffness, residual->edges);
+
+    if (!residual->method->mend)
+        return HW_OK;
+    const HwStatus status = residual->equation->density(residual->equation, 0, points,
+                                                        residual->at_points, residual->density);
+    return status == HW_OK ? measure_noise(residual, start) : status;
+}
+
+/* Leaves the stages' fluxes at the quadrature points of these rows in the scratch. */
+static HwStatus find_fluxes(HwStageResidual *self, const HwCells *cells, size_t row,
+                            const double *z)
+{
+    const HwKernels *kernels = self->layout->kernels;
+    const HwMethod *method = self->method;
+    const size_t count = cells->rows * (size_t)cells->points;
+    const double *base = self->at_points + offset(self, row, cells->points);
+    kernels->cell->evaluate(cells, z + offset(self, row, cells->modes * cells->stages),
+                            self->scratch);
+    if (self->degree >= 0) {
+        kernels->stage->polynomial(method, self->degree, self->coefficients, count, base,
+                                   self->scratch);
+        return HW_OK;
+    }
+
+    const HwEquation *equation = self->equation;
+    const size_t inner = offset(self, count, method->points);
+    const HwMend mend = {.before = self->density + offset(self, row, cells->points),
+                         .after = self->slopes + inner,
+                         .noise = self->noise};
+    kernels->stage->expand(method, count, base, self->scratch, self->values);
+    HwStatus status = equation->density(equation, 1, inner, self->values, self->slopes);
+    if (status == HW_OK && method->mend)
+        status = equation->density(equation, 0, offset(self, count, 1), self->values + inner,
+                                   self->slopes + inner);
+    kernels->stage->collect(method, count, base, self->slopes, method->mend ? &mend : NULL,
+                            self->scratch);
+    return status;
+}
+
+HwStatus hw_residual_apply(HwStageResidual *residual, double tau, const double *z, double *out)
+{
+    const HwLayout *layout = residual->layout;
+    const HwKernels *kernels = layout->kernels;
+    const HwMethod *method = residual->method;
+    const int stages = method->stages;
+    const int modes = residual->all.modes;
+    double *traces = residual->traces + offset(residual, 1, HW_TRACES * stages);
+    double *edges = residual->edges + offset(residual, 1, HW_EDGES * stages);
+
+    for (size_t row = 0; row < layout->rows; row += residual->chunk) {
+        const HwCells cells = cells_at(residual, row, residual->chunk, stages);
+        const size_t at = offset(residual, row, modes * stages);
+        kernels->stage->mix(stages, method->coupling[0], cells.rows * layout->modes, z + at,
+                            out + at);
+        kernels->cell->traces(&cells, out + at, traces + offset(residual, row, HW_TRACES * stages));
+    }
+    hw_layout_wrap(layout, HW_TRACES / 2, stages, traces);
+
+    for (size_t row = 0; row < layout->rows; row += residual->chunk) {
+        const HwCells cells = cells_at(residual, row, residual->chunk, stages);
+        const HwStatus status = find_fluxes(residual, &cells, row, z);
+        if (status != HW_OK)
+            return status;
+        kernels->cell->potential(&cells, traces + offset(residual, row, HW_TRACES * stages),
+                                 method->start, residual->stiffness + offset(residual, row, modes),
+                                 residual->scratch, out + offset(residual, row, modes * stages),
+                                 edges + offset(residual, row, HW_EDGES * stages));
+    }
+    hw_layout_wrap(layout, HW_EDGES / 2, stages, edges);
+
+    const HwCells cells = cells_at(residual, 0, layout->rows, stages);
+    kernels->cell->residual(&cells, edges, tau, z, out);
+    return HW_OK;
+}
+
+int hw_residual_find_undefined(HwStageResidual *residual, const double *z, double *u)
+{
+    const HwMethod *method = residual->method;
+    for (size_t row = 0; residual->degree < 0 && row < residual->layout->rows; row++) {
+        const HwCells cells = cells_at(residual, row, 1, method->stages);
+        const size_t inner = offset(residual, (size_t)cells.points, method->points);
+        const size_t all = inner + (method->mend ? offset(residual, 1, cells.points) : 0);
+        if (find_fluxes(residual, &cells, row, z) != HW_OK)
+            break;
+        for (size_t i = 0; i < all; i++) {
+            *u = residual->values[i];
+            if (isfinite(*u) && !isfinite(residual->slopes[i]))
+                return i < inner;
+        }
+    }
+    return -1;
+}

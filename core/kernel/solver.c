@@ -1,0 +1,217 @@
+#include "kernel/solver.h"
+
+#include "kernel/pool.h"
+#include "kernel/ring.h"
+#include "kernel/whole.h"
+
+#define SCRATCH 768 /* doubles, which stay in the first cache */
+#define REMEMBERED 24
+
+/* The system of one eigenvalue. A row's record holds three matrices: from the right side to u and
+ * to the nodes, and from the nodes to u. */
+typedef struct Shift {
+    size_t stage, parts;
+    HwPool pool;
+    size_t *offsets;
+    HwRing *ring;
+    HwWholeSystem *whole;
+} Shift;
+
+struct HwSolver {
+    const HwLayout *layout;
+    const HwSpectrum *spectrum;
+    Shift shifts[HW_MAX_STAGES];
+    size_t chunk;
+    double *scratch, *nodes; /* for the tuned solve */
+    double *fields;          /* for the whole one */
+};
+
+/* The blocks last condensed. A mesh made by bisection has few different ones. */
+typedef struct Memory {
+    size_t count, cells[REMEMBERED];
+    HwCondensedBlock blocks[REMEMBERED];
+} Memory;
+
+static const HwCondensedBlock *condense(Memory *memory, const HwJacobian *jacobian, size_t cell,
+                                        int modes, double complex shift)
+{
+    for (size_t age = 1; age <= MIN(memory->count, REMEMBERED); age++) {
+        const size_t slot = (memory->count - age) % REMEMBERED;
+        if (hw_jacobian_alike(jacobian, cell, memory->cells[slot]))
+            return &memory->blocks[slot];
+    }
+    const size_t slot = memory->count++ % REMEMBERED;
+    HwCellBlock block;
+    hw_jacobian_block(jacobian, cell, shift, &block);
+    hw_block_condense(&block, modes, shift, &memory->blocks[slot]);
+    memory->cells[slot] = cell;
+    return &memory->blocks[slot];
+}
+
+/* Writes the columns from `begin` to `end` into one lane, and returns where the next ones go. */
+static double *scatter(const double (*matrix)[2][HW_MAX_INPUTS], size_t height, size_t begin,
+                       size_t end, size_t parts, size_t lanes, double *to)
+{
+    for (size_t j = begin; j < end; j++) {
+        for (size_t i = 0; i < height; i++, to += parts * lanes) {
+            to[(parts - 1) * lanes] = matrix[i][1][j];
+            to[0] = matrix[i][0][j];
+        }
+    }
+    return to;
+}
+
+static gboolean factorise_tuned(Shift *shift, const HwLayout *layout, const HwJacobian *jacobian,
+                                double complex value, GError **error)
+{
+    const size_t modes = layout->modes;
+    const size_t parts = shift->parts;
+    const size_t inputs = modes + HW_PORTS;
+    g_autofree Memory *memory = g_new(Memory, 1);
+    memory->count = 0;
+    shift->pool = hw_pool(layout, modes * (inputs + HW_PORTS) * parts, layout->rows);
+    shift->offsets = g_new(size_t, layout->rows);
+    shift->ring = hw_ring_new(layout, (int)parts);
+    for (size_t row = 0; row < layout->rows; row++) {
+        double *record = hw_pool_draft(&shift->pool);
+        for (size_t lane = 0; lane < layout->lanes && row < hw_layout_count(layout, lane); lane++) {
+            const HwCondensedBlock *block =
+                condense(memory, jacobian, layout->first[lane] + row, (int)modes, value);
+            double *to = record + lane;
+            to = scatter(block->solution, modes, 0, modes, parts, layout->lanes, to);
+            to = scatter(block->gather, HW_PORTS, 0, modes, parts, layout->lanes, to);
+            scatter(block->solution, modes, modes, inputs, parts, layout->lanes, to);
+            hw_ring_add_cell(shift->ring, lane, row, block);
+        }
+        shift->offsets[row] =
+            hw_pool_keep(&shift->pool, row > 0 ? shift->offsets[row - 1] : HW_NO_RECORD);
+    }
+    return hw_ring_factorise(shift->ring, error);
+}
+
+HwSolver *hw_solver_new(const HwLayout *layout, const HwSpectrum *spectrum,
+                        const HwJacobian *jacobian, double tau, HwSolveKind kind, GError **error)
+{
+    g_autoptr(HwSolver) self = g_new0(HwSolver, 1);
+    const size_t stages = (size_t)spectrum->stages;
+    self->layout = layout;
+    self->spectrum = spectrum;
+    size_t stage = 0;
+    for (int i = 0; i < spectrum->count; i++) {
+        Shift *shift = &self->shifts[i];
+        const double complex value = tau * spectrum->values[i];
+        *shift = (Shift){.stage = stage, .parts = (size_t)hw_spectrum_parts(spectrum, i)};
+        stage += shift->parts;
+        if (kind == HW_SOLVE_WHOLE)
+            shift->whole = hw_whole_new(layout->space, jacobian, value, error);
+        if (kind == HW_SOLVE_WHOLE ? !shift->whole
+                                   : !factorise_tuned(shift, layout, jacobian, value, error))
+            return NULL;
+    }
+    if (kind == HW_SOLVE_WHOLE) {
+        self->fields = g_new(double, stages *hw_space_unknowns(layout->space));
+    } else {
+        self->chunk = MAX(SCRATCH / (layout->modes * stages * layout->lanes), 4);
+        self->scratch = hw_layout_alloc(layout, self->chunk * layout->modes * stages);
+        self->nodes = hw_layout_alloc(layout, (layout->rows + 1) * HW_NODE * stages);
+    }
+    return g_steal_pointer(&self);
+}
+
+void hw_solver_free(HwSolver *solver)
+{
+    if (!solver)
+        return;
+    for (int i = 0; i < solver->spectrum->count; i++) {
+        g_aligned_free(solver->shifts[i].pool.data);
+        g_free(solver->shifts[i].offsets);
+        hw_ring_free(solver->shifts[i].ring);
+        hw_whole_free(solver->shifts[i].whole);
+    }
+    g_aligned_free(solver->scratch);
+    g_aligned_free(solver->nodes);
+    g_free(solver->fields);
+    g_free(solver);
+}
+
+static void apply_whole(HwSolver *self, double *r)
+{
+    const HwLayout *layout = self->layout;
+    const HwSpectrum *spectrum = self->spectrum;
+    const size_t count = hw_layout_vectors(layout, 1);
+    layout->kernels->stage->mix(spectrum->stages, spectrum->split[0], count, r, r);
+    hw_layout_unpack(layout, spectrum->stages, r, self->fields);
+    for (int i = 0; i < spectrum->count; i++)
+        hw_whole_solve(self->shifts[i].whole,
+                       self->fields + self->shifts[i].stage * hw_space_unknowns(layout->space));
+    hw_layout_pack(layout, spectrum->stages, self->fields, r);
+    layout->kernels->stage->mix(spectrum->stages, spectrum->join[0], count, r, r);
+}
+
+typedef enum Product { TO_CELLS, TO_NODES, FROM_NODES } Product;
+
+/* A cell's ports lie side by side. It adds to the two that the cell before it has written. */
+static void multiply(const HwSolver *self, const Shift *shift, Product product, size_t row,
+                     size_t rows, const double *in, double *out)
+{
+    const HwLayout *layout = self->layout;
+    const size_t modes = layout->modes;
+    const size_t stages = (size_t)self->spectrum->stages;
+    const size_t columns_before[] = {0, modes, modes + HW_PORTS};
+    const int added[] = {0, HW_SIDE - 1, (int)modes};
+    const HwDense dense = {.height = product == TO_NODES ? HW_PORTS : (int)modes,
+                           .width = product == FROM_NODES ? HW_PORTS : (int)modes,
+                           .parts = (int)shift->parts,
+                           .added = added[product],
+                           .matrix = shift->pool.data +
+                                     columns_before[product] * modes * shift->parts * layout->lanes,
+                           .offsets = shift->offsets + row,
+                           .stride = stages,
+                           .in_row = stages * (product == FROM_NODES ? HW_NODE : modes),
+                           .out_row = stages * (product == TO_NODES ? HW_NODE : modes)};
+    const size_t at = shift->stage * layout->lanes;
+    layout->kernels->algebra->multiply(&dense, rows, in + at, out + at);
+}
+
+static void apply_tuned(HwSolver *self, double *r)
+{
+    const HwLayout *layout = self->layout;
+    const HwSpectrum *spectrum = self->spectrum;
+    const HwStageKernels *kernels = layout->kernels->stage;
+    const size_t stages = (size_t)spectrum->stages;
+    const size_t cell_row = layout->modes * stages * layout->lanes;
+    const size_t node_row = HW_NODE * stages * layout->lanes;
+    double *ports = self->nodes + stages * layout->lanes;
+    const Shift *end = self->shifts + spectrum->count;
+
+    memset(self->nodes, 0, node_row * sizeof *self->nodes);
+    memset(self->nodes + layout->rows * node_row, 0, node_row * sizeof *self->nodes);
+    for (size_t row = 0; row < layout->rows; row += self->chunk) {
+        const size_t rows = MIN(self->chunk, layout->rows - row);
+        double *cells = r + row * cell_row;
+        kernels->mix(spectrum->stages, spectrum->split[0], rows * layout->modes, cells,
+                     self->scratch);
+        for (const Shift *shift = self->shifts; shift < end; shift++) {
+            multiply(self, shift, TO_CELLS, row, rows, self->scratch, cells);
+            multiply(self, shift, TO_NODES, row, rows, self->scratch, ports + row * node_row);
+        }
+    }
+    for (const Shift *shift = self->shifts; shift < end; shift++)
+        hw_ring_solve(shift->ring, stages, self->nodes + shift->stage * layout->lanes);
+    for (size_t row = 0; row < layout->rows; row += self->chunk) {
+        const size_t rows = MIN(self->chunk, layout->rows - row);
+        double *cells = r + row * cell_row;
+        for (const Shift *shift = self->shifts; shift < end; shift++)
+            multiply(self, shift, FROM_NODES, row, rows, ports + row * node_row, cells);
+        if (stages > 1)
+            kernels->mix(spectrum->stages, spectrum->join[0], rows * layout->modes, cells, cells);
+    }
+}
+
+void hw_solver_apply(HwSolver *solver, double *r)
+{
+    if (solver->fields)
+        apply_whole(solver, r);
+    else
+        apply_tuned(solver, r);
+}

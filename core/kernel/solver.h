@@ -1,0 +1,22 @@
+/* Solves Newton's system (I - tau X (x) G H) out = r for all the stages of a step. */
+#pragma once
+
+#include "kernel/jacobian.h"
+#include "kernel/layout.h"
+#include "kernel/spectrum.h"
+
+typedef struct HwSolver HwSolver;
+
+typedef enum HwSolveKind {
+    HW_SOLVE_TUNED, /* condensed, on repacked factors; allocates nothing */
+    HW_SOLVE_WHOLE  /* see whole.h */
+} HwSolveKind;
+
+/* Factorises. Borrows the layout and the spectrum. */
+HwSolver *hw_solver_new(const HwLayout *layout, const HwSpectrum *spectrum,
+                        const HwJacobian *jacobian, double tau, HwSolveKind kind, GError **error);
+void hw_solver_free(HwSolver *solver);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwSolver, hw_solver_free)
+
+/* In place, on a packed array. */
+void hw_solver_apply(HwSolver *solver, double *r);

@@ -1,0 +1,192 @@
+/* Small dense products, real and complex, with a different matrix in each lane; and sums over
+ * whole arrays. */
+#include "kernel/vector/vector.h"
+
+/* sum += column * x. Real and imaginary parts lie side by side, so nothing is shuffled. */
+BODY void add_column(const int height, const int parts, const Vec *column, const Vec *x,
+                     Vec sum[][2])
+{
+    const Vec real = x[0];
+    const Vec imaginary = x[parts - 1];
+    UNROLL
+    for (int i = 0; i < height; i++) {
+        const Vec *entry = column + (ptrdiff_t)i * parts;
+        sum[i][0] += entry[0] * real;
+        if (parts == 2) {
+            sum[i][1] += entry[0] * imaginary;
+            sum[i][0] -= entry[1] * imaginary;
+            sum[i][1] += entry[1] * real;
+        }
+    }
+}
+
+BODY void load(const int height, const int parts, int added, const Vec *from, ptrdiff_t stride,
+               Vec sum[][2])
+{
+    UNROLL
+    for (int j = 0; j < height * parts; j++)
+        sum[j / parts][j % parts] =
+            j / parts < added ? from[j / parts * stride + j % parts] : splat(0);
+}
+
+BODY void store(const int height, const int parts, Vec sum[][2], ptrdiff_t stride, Vec *to)
+{
+    UNROLL
+    for (int j = 0; j < height * parts; j++)
+        to[j / parts * stride + j % parts] = sum[j / parts][j % parts];
+}
+
+/* The outputs from `first` on, as many as fit in the registers. */
+BODY void multiply_tile(const int height, const int parts, const HwDense *dense, int first,
+                        size_t rows, const Vec *in, Vec *out)
+{
+    const ptrdiff_t stride = (ptrdiff_t)dense->stride;
+    out += first * stride;
+    for (size_t row = 0; row < rows; row++, in += dense->in_row, out += dense->out_row) {
+        const Vec *column = reading(dense->matrix) + dense->offsets[row] + (ptrdiff_t)first * parts;
+        Vec sum[MAX_TILE][2];
+        load(height, parts, dense->added - first, out, stride, sum);
+        for (int k = 0; k < dense->width; k++, column += (ptrdiff_t)dense->height * parts)
+            add_column(height, parts, column, in + k * stride, sum);
+        store(height, parts, sum, stride, out);
+    }
+}
+
+static void multiply(const HwDense *dense, size_t rows, const double *in, double *out)
+{
+    const HwDense local = *dense;
+    int first = 0;
+    for (int tiles = (local.height + MAX_TILE - 1) / MAX_TILE; tiles > 0; tiles--) {
+        const int height = (local.height - first) / tiles;
+        if (local.parts == 2) {
+            BY_TILE(height, multiply_tile, 2, &local, first, rows, reading(in), writing(out))
+        } else {
+            BY_TILE(height, multiply_tile, 1, &local, first, rows, reading(in), writing(out))
+        }
+        first += height;
+    }
+}
+
+BODY void forward_body(const int parts, const HwSweep *sweep, Vec *nodes)
+{
+    const ptrdiff_t stride = (ptrdiff_t)sweep->stride;
+    const size_t row = HW_NODE * sweep->stride;
+    for (size_t i = 0; i < sweep->count; i++) {
+        const HwElimination step = sweep->eliminations[i];
+        const Vec *column = reading(sweep->matrices) + step.offset;
+        Vec sum[HW_PORTS][2];
+        Vec *left = nodes + step.left * row + stride;
+        Vec *right = nodes + step.right * row;
+        load(HW_SIDE, parts, HW_SIDE, left, stride, sum);
+        load(HW_SIDE, parts, HW_SIDE, right, stride, sum + HW_SIDE);
+        UNROLL
+        for (int k = 0; k < HW_NODE; k++, column += (ptrdiff_t)HW_PORTS * parts)
+            add_column(HW_PORTS, parts, column, nodes + step.middle * row + k * stride, sum);
+        store(HW_SIDE, parts, sum, stride, left);
+        store(HW_SIDE, parts, sum + HW_SIDE, stride, right);
+    }
+}
+
+static void forward(const HwSweep *sweep, double *nodes)
+{
+    const HwSweep local = *sweep;
+    if (local.parts == 2)
+        forward_body(2, &local, writing(nodes));
+    else
+        forward_body(1, &local, writing(nodes));
+}
+
+BODY void backward_body(const int parts, const HwSweep *sweep, Vec *nodes)
+{
+    const ptrdiff_t stride = (ptrdiff_t)sweep->stride;
+    const size_t row = HW_NODE * sweep->stride;
+    for (size_t i = sweep->count; i-- > 0;) {
+        const HwElimination step = sweep->eliminations[i];
+        Vec *middle = nodes + step.middle * row;
+        const Vec *sides[] = {nodes + step.left * row + stride, nodes + step.right * row};
+        const Vec *column =
+            reading(sweep->matrices) + step.offset + (ptrdiff_t)HW_FORWARD_SIZE * parts;
+        Vec sum[HW_NODE][2];
+        load(HW_NODE, parts, 0, nodes, stride, sum);
+        UNROLL
+        for (int k = 0; k < HW_NODE; k++, column += (ptrdiff_t)HW_NODE * parts)
+            add_column(HW_NODE, parts, column, middle + k * stride, sum);
+        UNROLL
+        for (int k = 0; k < HW_PORTS; k++, column += (ptrdiff_t)HW_NODE * parts)
+            add_column(HW_NODE, parts, column, sides[k / HW_SIDE] + k % HW_SIDE * stride, sum);
+        store(HW_NODE, parts, sum, stride, middle);
+    }
+}
+
+static void backward(const HwSweep *sweep, double *nodes)
+{
+    const HwSweep local = *sweep;
+    if (local.parts == 2)
+        backward_body(2, &local, writing(nodes));
+    else
+        backward_body(1, &local, writing(nodes));
+}
+
+/* Two sums for each term, of the even and the odd vectors, to hide the latency. A product's bits
+ * do not depend on the tile that it falls in. */
+BODY void dots_tile(const int terms, size_t count, size_t stride, const Vec *a,
+                    const double *const *others, double *out)
+{
+    Vec sum[MAX_TILE][2];
+    load(terms, 2, 0, a, 0, sum);
+    size_t i = 0;
+    for (; i + 1 < count; i += 2) {
+        UNROLL
+        for (int j = 0; j < 2 * terms; j++) {
+            const size_t at = (i + (size_t)(j % 2)) * stride;
+            sum[j / 2][j % 2] += a[at] * reading(others[j / 2])[at];
+        }
+    }
+    UNROLL
+    for (int j = 0; j < terms; j++) {
+        if (i < count)
+            sum[j][0] += a[i * stride] * reading(others[j])[i * stride];
+        const Vec total = sum[j][0] + sum[j][1];
+        out[j] = 0;
+        for (int lane = 0; lane < HW_LANES; lane++)
+            out[j] += total[lane];
+    }
+}
+
+static void dots(size_t count, size_t stride, const double *a, int terms,
+                 const double *const *others, double *out)
+{
+    for (int first = 0; first < terms; first += MAX_TILE) {
+        BY_TILE(MIN(terms - first, MAX_TILE), dots_tile, count, stride, reading(a), others + first,
+                out + first)
+    }
+}
+
+BODY void blend_tile(const int length, size_t at, int terms, const double *weights,
+                     const double *const *vectors, Vec *out)
+{
+    Vec sum[8];
+    UNROLL
+    for (int i = 0; i < length; i++)
+        sum[i] = weights[0] * (reading(vectors[0]) + at)[i];
+    for (int j = 1; j < terms; j++) {
+        UNROLL
+        for (int i = 0; i < length; i++)
+            sum[i] += weights[j] * (reading(vectors[j]) + at)[i];
+    }
+    UNROLL
+    for (int i = 0; i < length; i++)
+        (out + at)[i] = sum[i];
+}
+
+static void blend(size_t count, int terms, const double *weights, const double *const *vectors,
+                  double *out)
+{
+    size_t at = 0;
+    for (; at + 8 <= count; at += 8)
+        blend_tile(8, at, terms, weights, vectors, writing(out));
+    for (; at < count; at++)
+        blend_tile(1, at, terms, weights, vectors, writing(out));
+}
+
+const HwAlgebraKernels IN_THIS_SET(hw_algebra_kernels) = {multiply, forward, backward, dots, blend};
