@@ -44,7 +44,7 @@ libavx512_a_CFLAGS = $(AM_CFLAGS) -DHW_SET=avx512 -DHW_LANES=8 -mavx512f -ffp-co
 endif
 
 # module
-libcore_a_SOURCES += core/module/module.h
+libcore_a_SOURCES += core/module/file.h core/module/module.h core/module/registry.h
 
 # evolve: one step
 libcore_a_SOURCES += core/evolve/stepper.h core/evolve/step/custom.c core/evolve/step/factors.c \
@@ -52,6 +52,9 @@ libcore_a_SOURCES += core/evolve/stepper.h core/evolve/step/custom.c core/evolve
 	core/evolve/step/iteration.c core/evolve/step/iteration.h core/evolve/step/lent.c \
 	core/evolve/step/newton.c core/evolve/step/newton.h core/evolve/step/private.h \
 	core/evolve/step/stepper.c core/evolve/step/window.c core/evolve/step/window.h
+
+# evolve: the host table
+libcore_a_SOURCES += core/evolve/host.h
 
 # evolve: the time loop
 libcore_a_SOURCES += core/evolve/adapt.c core/evolve/choose.c core/evolve/choose.h \

@@ -2,10 +2,8 @@
  * modules of one run share. */
 #pragma once
 
-#include <glib.h>
-#include <hamwave/plugin.h>
+#include "module/registry.h"
 
-typedef struct HwRegistry HwRegistry;
 typedef struct HwConstants HwConstants;
 
 /* Borrows everything but its own messages. */
@@ -14,12 +12,14 @@ typedef struct HwContext {
     const HwHost *host;
     const HwConstants *constants; /* for formulas in parameters; may be NULL */
     const char *folder;           /* where a plugin named by a relative path lies; may be NULL */
+    const char *copies;           /* on resuming: see hw_module_copy_name; may be NULL */
     const HwEquation *equation;   /* set once the nonlinearity is loaded */
     const HwSource *initial;      /* for HwHost.initial; NULL on resuming */
     HwModule *projection;         /* for HwHost.initial */
     HwModule *transfer;           /* for HwHost.transfer */
     GPtrArray *warnings;          /* of strings, each once, in order */
     char *failure;                /* the cause last recorded */
+    GPtrArray *files;             /* the HwPluginFile of every module so far, each once */
 } HwContext;
 
 HwContext *hw_context_new(HwRegistry *registry, const HwHost *host);
@@ -48,6 +48,11 @@ const void *hw_module_functions(const HwModule *module);
 const char *hw_module_spec(const HwModule *module);
 /* An estimator's `label` parameter, by default its name. */
 const char *hw_module_label(const HwModule *module);
+/* Its path, bytes and SHA-256. */
+const HwPluginFile *hw_module_file(const HwModule *module);
+/* NULL unless the spec named a path. Then it is the name, without a folder, under which a run keeps
+ * a copy of the file. A context with `copies` looks for that name in that folder first. */
+const char *hw_module_copy_name(const HwModule *module);
 
 /* These do nothing for a plugin without state. */
 HwStatus hw_module_save(HwModule *module, HwArchive *archive);
@@ -55,3 +60,9 @@ HwStatus hw_module_restore(HwModule *module, const HwSpace *space, const HwArchi
 
 /* The equation of a nonlinearity module, which must outlive it. Free it with g_free. */
 HwEquation *hw_equation_new(HwModule *nonlinearity, double dispersion);
+
+/* Refuses, with HW_ERROR_INPUT, a nonlinearity whose f' or coefficients do not match its f between
+ * u = low and high. An f'' that does not match gets a warning. Where f is undefined, it passes. */
+gboolean hw_equation_verify(const HwEquation *equation, double low, double high, GError **error);
+/* "u_t + 6 u u_x + u_xxx = 0" for f = -u^3. Free it with g_free. */
+char *hw_equation_describe(const HwEquation *equation);

@@ -1,0 +1,29 @@
+/* One shared object that should hold a plugin. Opening it never harms the program: whatever is
+ * wrong with the file becomes its `fault`. */
+#pragma once
+
+#include <glib.h>
+#include <hamwave/plugin.h>
+
+typedef struct HwPluginFile {
+    char *path;       /* absolute */
+    gboolean bundled; /* whether it came with hamwave */
+    char *fault;      /* why it cannot be used, without its path; NULL if it can */
+
+    /* The rest is set only for a file without a fault. */
+    GBytes *bytes;   /* what was loaded */
+    char *sha256;    /* of those bytes, in hexadecimal */
+    HwPlugin plugin; /* a copy at this release's sizes, its parameters and functions too */
+} HwPluginFile;
+
+/* `path` is absolute. */
+HwPluginFile *hw_plugin_file_open(const char *path, gboolean bundled);
+void hw_plugin_file_free(HwPluginFile *file);
+
+/* "nonlinearity", "integrator", "projection" or "estimator". */
+const char *hw_kind_name(HwKind kind);
+/* The same after "a" or "an". */
+const char *hw_kind_with_article(HwKind kind);
+
+/* Whether a plugin may bear this name. */
+gboolean hw_plugin_name_is_valid(const char *name);
