@@ -68,10 +68,13 @@ libcore_a_SOURCES += core/evolve/adapt.c core/evolve/choose.c core/evolve/choose
 # case
 
 # store
+libcore_a_SOURCES += core/base/file.c core/base/file.h
+libcore_a_SOURCES += core/store/folder.h core/store/results.h core/store/summary.h
 
 # report
 
 # run
+libcore_a_SOURCES += core/run/summary.h
 
 # kit
 
