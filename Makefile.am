@@ -72,6 +72,9 @@ libcore_a_SOURCES += core/base/file.c core/base/file.h
 libcore_a_SOURCES += core/store/folder.h core/store/results.h core/store/summary.h
 
 # report
+libcore_a_SOURCES += core/report/escape.c core/report/escape.h core/report/figure.c \
+	core/report/figure.h core/report/json.c core/report/json.h core/report/list.c \
+	core/report/list.h core/report/study.h core/report/table.c core/report/table.h
 
 # run
 libcore_a_SOURCES += core/run/summary.h

@@ -1,0 +1,89 @@
+/* A figure as plain data: a grid of panels, each with two axes, and series or a map. Ranges, ticks,
+ * colours and the legend are chosen when it is drawn (report/draw.h).
+ *
+ *     g_autoptr(HwFigure) figure = hw_figure_new("errors", "The error at the end.", 1);
+ *     HwPanel *panel = hw_figure_add_panel(figure, NULL, "cells", "L² error");
+ *     panel->x.log = panel->y.log = TRUE;
+ *     hw_panel_add_series(panel, "degree 2", (HwStyle){.colour = 0, .marker = 1}, count, x, y);
+ *
+ * Texts and arrays are copied. Texts are drawn as they are, with no markup. A point that is not
+ * finite, or not positive on a log axis, is left out and breaks the line. */
+#pragma once
+
+#include "base/archive.h"
+
+typedef struct HwAxis {
+    char *label;
+    gboolean log;
+    gboolean whole;  /* ticks on whole numbers only */
+    double min, max; /* NaN, as at first, follows the data */
+    GStrv names;     /* if not NULL, the ticks are these texts at 0, 1, 2...; the axis owns them */
+} HwAxis;
+
+#define HW_COLOUR_BLACK (-1)
+#define HW_COLOUR_GREY (-2)
+#define HW_COLOUR_RAMP (-3) /* by `shade`, for series that have an order */
+#define HW_DASH_NO_LINE (-1)
+
+/* Zeros give a solid line in the first colour. Each number counts through its own cycle. */
+typedef struct HwStyle {
+    int colour;   /* 0, 1, 2... or one of HW_COLOUR_ */
+    int dash;     /* 0 for solid, 1, 2... or HW_DASH_NO_LINE */
+    int marker;   /* 0 for none, 1, 2...; a long series gets only a few */
+    double shade; /* 0 to 1 */
+    gboolean thin;
+    gboolean hides; /* covers what earlier series drew below it, as in a waterfall */
+} HwStyle;
+
+/* The style of the index-th series of a panel, told apart by more than its colour. */
+HwStyle hw_style_lines(size_t index);
+HwStyle hw_style_points(size_t index);
+
+typedef struct HwSeries {
+    char *label; /* NULL keeps it out of the legend. The figure has one legend, each label once. */
+    HwStyle style;
+    size_t count;
+    double *x, *y;
+} HwSeries;
+
+/* Values shown by colour, beside a colour bar. Columns are evenly spaced across the x axis, whose
+ * range must be given; each row reaches half way to its neighbours. */
+typedef struct HwMap {
+    size_t rows, columns; /* no rows: the panel has no map */
+    double *y;            /* of each row, ascending */
+    double *values;       /* row after row */
+    HwAxis scale;
+} HwMap;
+
+typedef struct HwPanel {
+    char *title; /* may be NULL */
+    HwAxis x, y;
+    GPtrArray *series; /* of HwSeries, drawn in this order */
+    HwMap map;
+} HwPanel;
+
+typedef struct HwFigure {
+    char *name;    /* of its files, without the extension */
+    char *caption; /* for the report */
+    size_t columns;
+    double aspect;     /* a panel's height over its width; 0 for the usual */
+    GPtrArray *panels; /* of HwPanel, row after row */
+} HwFigure;
+
+HwFigure *hw_figure_new(const char *name, const char *caption, size_t columns);
+void hw_figure_free(HwFigure *figure);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwFigure, hw_figure_free)
+/* An empty array that owns the figures added to it. */
+GPtrArray *hw_figures_new(void);
+
+/* The figure owns the panel. */
+HwPanel *hw_figure_add_panel(HwFigure *figure, const char *title, const char *x_label,
+                             const char *y_label);
+void hw_panel_add_series(HwPanel *panel, const char *label, HwStyle style, size_t count,
+                         const double *x, const double *y);
+void hw_panel_set_map(HwPanel *panel, const char *label, size_t rows, const double *y,
+                      size_t columns, const double *values);
+
+HwArchive *hw_figure_save(const HwFigure *figure);
+/* Reads what it can: a missing part comes back empty. */
+HwFigure *hw_figure_restore(const HwArchive *archive);
