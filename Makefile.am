@@ -13,6 +13,8 @@ noinst_LIBRARIES = libcore.a
 
 # base
 libcore_a_SOURCES = core/base/archive.c core/base/archive.h core/base/error.c core/base/error.h
+libcore_a_SOURCES += core/base/decode.c core/base/limits.h core/base/number.c core/base/text.c \
+	core/base/text.h
 
 # formula
 

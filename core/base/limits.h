@@ -1,0 +1,21 @@
+/* The stated limits. Each lies above anything real; past one, input is refused at once, with a
+ * message that gives the limit. docs/cases.md lists them. */
+#pragma once
+
+enum {
+    HW_LIMIT_CASE_BYTES = 1 << 20,
+    HW_LIMIT_DATA_BYTES = 1 << 28, /* of a file of initial data or of nodes */
+    HW_LIMIT_DATA_COLUMNS = 10000,
+    HW_LIMIT_CONSTANTS = 1000,
+    HW_LIMIT_FORMULA_LENGTH = 20000, /* bytes */
+    HW_LIMIT_FORMULA_NESTING = 200,
+    HW_LIMIT_DEGREE = 16,
+    HW_LIMIT_ORDER = 16,
+    HW_LIMIT_CELLS = 10000000,
+    HW_LIMIT_SAMPLES = 10000000,
+    HW_LIMIT_OUTPUTS = 10000000,
+    HW_LIMIT_ESTIMATORS = 64,
+    HW_LIMIT_SWEEP_RUNS = 10000,
+};
+
+#define HW_LIMIT_STEPS 1e12 /* fixed steps in a run, and checkpoints by simulated time */

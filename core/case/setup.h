@@ -1,0 +1,42 @@
+/* From a case to a problem: the values checked, the plugins loaded and the data read. */
+#pragma once
+
+#include "base/archive.h"
+#include "case/case.h"
+#include "evolve/problem.h"
+
+/* Reads the last state of a result's solution.h5. The caller frees the space with hw_space_free
+ * and the field with g_free. */
+typedef gboolean HwResultReader(const char *path, HwSpace **space, double **field, GError **error);
+
+typedef struct HwSetup {
+    HwProblem problem;    /* warnings about the input are in its context */
+    const HwCase *source; /* a copy of the case */
+    HwModule *nonlinearity;
+    GPtrArray *modules;        /* every module above, once each, the nonlinearity first */
+    double checkpoint_every;   /* 0 if left out */
+    double checkpoint_seconds; /* 60 if left out */
+} HwSetup;
+
+/* Borrows the registry. `reader` is for a solution.file that is a result; with NULL, one is
+ * refused. Writes nothing. Bad input gives HW_ERROR_INPUT, with file, line and cause. */
+HwSetup *hw_setup_new(const HwCase *source, HwRegistry *registry, HwResultReader *reader,
+                      GError **error);
+void hw_setup_free(HwSetup *setup);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwSetup, hw_setup_free)
+
+/* The value of a numeric key or constant that the case gives, or of a default; otherwise NaN. */
+double hw_setup_number(const HwSetup *setup, const char *key);
+
+/* The case as text with every default filled in, the plugins' too. `choices` is what
+ * hw_simulation_choices gave. */
+char *hw_setup_text(const HwSetup *setup, const char *const *choices);
+
+/* Saves the case as the user gave it, with the nodes of its mesh file. */
+void hw_setup_save(const HwSetup *setup, HwArchive *archive);
+
+/* A saved case, for resuming; HW_ERROR_DAMAGED if the archive holds none. It takes hw_case_set like
+ * any other. Its setup has no initial data and opens no data file, unless space.nodes is set anew.
+ * `folder` is the run's: a plugin that the saved case names by any path is loaded from the file of
+ * the same base name in there. */
+HwCase *hw_case_restore(const HwArchive *archive, const char *folder, GError **error);
