@@ -1,6 +1,9 @@
 #include "kernel/layout.h"
 
 #include <string.h>
+#include <sys/mman.h>
+
+#define HUGE_PAGE (2 << 20)
 
 HwLayout hw_layout(const HwKernels *kernels, const HwSpace *space)
 {
@@ -64,5 +67,12 @@ void hw_layout_wrap(const HwLayout *layout, size_t pairs, int stages, double *tr
 double *hw_layout_alloc(const HwLayout *layout, size_t vectors)
 {
     const size_t slack = (size_t)HW_OVERRUN * HW_MAX_STAGES;
-    return g_aligned_alloc0(vectors + slack, layout->lanes * sizeof(double), 64);
+    const size_t bytes = (vectors + slack) * layout->lanes * sizeof(double);
+    double *array = g_aligned_alloc(1, bytes, bytes < HUGE_PAGE ? 64 : 4096);
+#ifdef MADV_HUGEPAGE
+    /* Advice only. It spares a large run most of its page faults and address translations. */
+    if (bytes >= HUGE_PAGE)
+        madvise(array, bytes, MADV_HUGEPAGE);
+#endif
+    return memset(array, 0, bytes);
 }

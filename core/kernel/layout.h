@@ -34,6 +34,25 @@ static inline size_t hw_layout_vectors(const HwLayout *layout, int stages)
     return layout->rows * layout->modes * (size_t)stages;
 }
 
+/* A large array is worked on in spans of this many rows, each by several kernels in turn while it
+ * is still in the second cache. */
+static inline size_t hw_layout_span(const HwLayout *layout, int stages)
+{
+    return MAX(4096 / (layout->modes * (size_t)stages * layout->lanes), 16);
+}
+
+/* The next one in such a turn: it is told of each span as that is finished, in order. */
+typedef struct HwSink {
+    void (*take)(void *data, size_t begin, size_t end);
+    void *data;
+} HwSink;
+
+static inline void hw_sink_give(const HwSink *sink, size_t begin, size_t end)
+{
+    if (sink)
+        sink->take(sink->data, begin, end);
+}
+
 /* Between packed arrays and `stages` fields that lie one after another. */
 void hw_layout_pack(const HwLayout *layout, int stages, const double *fields, double *packed);
 void hw_layout_unpack(const HwLayout *layout, int stages, const double *packed, double *fields);

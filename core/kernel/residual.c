@@ -111,11 +111,10 @@ void hw_residual_free(HwStageResidual *residual)
     g_free(residual);
 }
 
-/* Up to `rows` rows from `row` on. */
 static HwCells cells_at(const HwStageResidual *self, size_t row, size_t rows, int stages)
 {
     HwCells cells = self->all;
-    cells.rows = MIN(rows, self->layout->rows - row);
+    cells.rows = rows;
     cells.stages = stages;
     cells.inverse_width += row * self->layout->lanes;
     cells.penalty += row * self->layout->lanes;
@@ -220,39 +219,80 @@ static HwStatus find_fluxes(HwStageResidual *self, const HwCells *cells, size_t 
     return status;
 }
 
-HwStatus hw_residual_apply(HwStageResidual *residual, double tau, const double *z, double *out)
+/* The three passes, each of which needs the one before it on the rows to either side. */
+
+static void couple(HwStageResidual *self, size_t begin, size_t end, const double *z, double *out)
+{
+    const HwKernels *kernels = self->layout->kernels;
+    const int stages = self->method->stages;
+    for (size_t row = begin; row < end; row += self->chunk) {
+        const HwCells cells = cells_at(self, row, MIN(self->chunk, end - row), stages);
+        const size_t at = offset(self, row, cells.modes * stages);
+        kernels->stage->mix(stages, self->method->coupling[0], cells.rows * self->layout->modes,
+                            z + at, out + at);
+        kernels->cell->traces(&cells, out + at,
+                              self->traces + offset(self, row + 1, HW_TRACES * stages));
+    }
+}
+
+static HwStatus find_potential(HwStageResidual *self, size_t begin, size_t end, const double *z,
+                               double *out)
+{
+    const int stages = self->method->stages;
+    HwStatus status = HW_OK;
+    for (size_t row = begin; row < end && status == HW_OK; row += self->chunk) {
+        const HwCells cells = cells_at(self, row, MIN(self->chunk, end - row), stages);
+        status = find_fluxes(self, &cells, row, z);
+        self->layout->kernels->cell->potential(
+            &cells, self->traces + offset(self, row + 1, HW_TRACES * stages), self->method->start,
+            self->stiffness + offset(self, row, cells.modes), self->scratch,
+            out + offset(self, row, cells.modes * stages),
+            self->edges + offset(self, row + 1, HW_EDGES * stages));
+    }
+    return status;
+}
+
+static void differentiate(HwStageResidual *self, size_t begin, size_t end, double tau,
+                          const double *z, double *out)
+{
+    const HwCells cells = cells_at(self, begin, end - begin, self->method->stages);
+    const size_t at = offset(self, begin, cells.modes * cells.stages);
+    self->layout->kernels->cell->residual(
+        &cells, self->edges + offset(self, begin + 1, HW_EDGES * cells.stages), tau, z + at,
+        out + at);
+}
+
+/* The passes follow each other through the rows, each a row behind the one before. The lanes' first
+ * rows need their last ones, so those go ahead of their turn. */
+HwStatus hw_residual_apply(HwStageResidual *residual, double tau, const double *z, double *out,
+                           const HwSink *sink)
 {
     const HwLayout *layout = residual->layout;
-    const HwKernels *kernels = layout->kernels;
-    const HwMethod *method = residual->method;
-    const int stages = method->stages;
-    const int modes = residual->all.modes;
-    double *traces = residual->traces + offset(residual, 1, HW_TRACES * stages);
-    double *edges = residual->edges + offset(residual, 1, HW_EDGES * stages);
-
-    for (size_t row = 0; row < layout->rows; row += residual->chunk) {
-        const HwCells cells = cells_at(residual, row, residual->chunk, stages);
-        const size_t at = offset(residual, row, modes * stages);
-        kernels->stage->mix(stages, method->coupling[0], cells.rows * layout->modes, z + at,
-                            out + at);
-        kernels->cell->traces(&cells, out + at, traces + offset(residual, row, HW_TRACES * stages));
-    }
-    hw_layout_wrap(layout, HW_TRACES / 2, stages, traces);
-
-    for (size_t row = 0; row < layout->rows; row += residual->chunk) {
-        const HwCells cells = cells_at(residual, row, residual->chunk, stages);
-        const HwStatus status = find_fluxes(residual, &cells, row, z);
+    const int stages = residual->method->stages;
+    const size_t rows = layout->rows;
+    const size_t span = hw_layout_span(layout, stages);
+    const size_t coupled = rows > span ? rows - 3 : rows;
+    const size_t found = rows > span ? rows - 2 : rows;
+    couple(residual, coupled, rows, z, out);
+    for (size_t row = 0; row < rows; row += span) {
+        const size_t end = MIN(row + span, rows);
+        couple(residual, row > 0 ? row + 2 : 0, MIN(end + 2, coupled), z, out);
+        HwStatus status = HW_OK;
+        if (row == 0) {
+            hw_layout_wrap(layout, HW_TRACES / 2, stages,
+                           residual->traces + offset(residual, 1, HW_TRACES * stages));
+            status = find_potential(residual, found, rows, z, out);
+        }
+        if (status == HW_OK)
+            status = find_potential(residual, row > 0 ? row + 1 : 0, MIN(end + 1, found), z, out);
         if (status != HW_OK)
             return status;
-        kernels->cell->potential(&cells, traces + offset(residual, row, HW_TRACES * stages),
-                                 method->start, residual->stiffness + offset(residual, row, modes),
-                                 residual->scratch, out + offset(residual, row, modes * stages),
-                                 edges + offset(residual, row, HW_EDGES * stages));
+        if (row == 0)
+            hw_layout_wrap(layout, HW_EDGES / 2, stages,
+                           residual->edges + offset(residual, 1, HW_EDGES * stages));
+        differentiate(residual, row, end, tau, z, out);
+        hw_sink_give(sink, row, end);
     }
-    hw_layout_wrap(layout, HW_EDGES / 2, stages, edges);
-
-    const HwCells cells = cells_at(residual, 0, layout->rows, stages);
-    kernels->cell->residual(&cells, edges, tau, z, out);
     return HW_OK;
 }
 

@@ -14,8 +14,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwStageResidual, hw_residual_free)
 /* Does all that depends on U0 alone. A status comes from the equation's density. */
 HwStatus hw_residual_begin(HwStageResidual *residual, const double *start);
 
-/* out_k = (right side of the equation for Z_k) - Z_k. */
-HwStatus hw_residual_apply(HwStageResidual *residual, double tau, const double *z, double *out);
+/* out_k = (right side of the equation for Z_k) - Z_k. The sink may be NULL. */
+HwStatus hw_residual_apply(HwStageResidual *residual, double tau, const double *z, double *out,
+                           const HwSink *sink);
 
 /* After a residual that is not finite: looks for a finite u among the stages at which f or f' is
  * not. Returns that derivative, 0 or 1, or -1 if there is none. */

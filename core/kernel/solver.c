@@ -173,45 +173,68 @@ static void multiply(const HwSolver *self, const Shift *shift, Product product, 
     layout->kernels->algebra->multiply(&dense, rows, in + at, out + at);
 }
 
-static void apply_tuned(HwSolver *self, double *r)
+void hw_solver_begin(HwSolver *solver, double *r, size_t begin, size_t end)
+{
+    if (solver->fields)
+        return;
+    const HwLayout *layout = solver->layout;
+    const HwSpectrum *spectrum = solver->spectrum;
+    const size_t slot = (size_t)spectrum->stages * layout->lanes;
+    if (begin == 0) {
+        memset(solver->nodes, 0, HW_NODE * slot * sizeof *r);
+        memset(solver->nodes + layout->rows * HW_NODE * slot, 0, HW_NODE * slot * sizeof *r);
+    }
+    for (size_t row = begin; row < end; row += solver->chunk) {
+        const size_t rows = MIN(solver->chunk, end - row);
+        double *cells = r + row * layout->modes * slot;
+        double *ports = solver->nodes + (row * HW_NODE + 1) * slot;
+        layout->kernels->stage->mix(spectrum->stages, spectrum->split[0], rows * layout->modes,
+                                    cells, solver->scratch);
+        for (int i = 0; i < spectrum->count; i++) {
+            multiply(solver, &solver->shifts[i], TO_CELLS, row, rows, solver->scratch, cells);
+            multiply(solver, &solver->shifts[i], TO_NODES, row, rows, solver->scratch, ports);
+        }
+    }
+}
+
+static void substitute(HwSolver *self, double *r, size_t begin, size_t end)
 {
     const HwLayout *layout = self->layout;
     const HwSpectrum *spectrum = self->spectrum;
-    const HwStageKernels *kernels = layout->kernels->stage;
-    const size_t stages = (size_t)spectrum->stages;
-    const size_t cell_row = layout->modes * stages * layout->lanes;
-    const size_t node_row = HW_NODE * stages * layout->lanes;
-    double *ports = self->nodes + stages * layout->lanes;
-    const Shift *end = self->shifts + spectrum->count;
-
-    memset(self->nodes, 0, node_row * sizeof *self->nodes);
-    memset(self->nodes + layout->rows * node_row, 0, node_row * sizeof *self->nodes);
-    for (size_t row = 0; row < layout->rows; row += self->chunk) {
-        const size_t rows = MIN(self->chunk, layout->rows - row);
-        double *cells = r + row * cell_row;
-        kernels->mix(spectrum->stages, spectrum->split[0], rows * layout->modes, cells,
-                     self->scratch);
-        for (const Shift *shift = self->shifts; shift < end; shift++) {
-            multiply(self, shift, TO_CELLS, row, rows, self->scratch, cells);
-            multiply(self, shift, TO_NODES, row, rows, self->scratch, ports + row * node_row);
-        }
+    const size_t slot = (size_t)spectrum->stages * layout->lanes;
+    for (size_t row = begin; row < end; row += self->chunk) {
+        const size_t rows = MIN(self->chunk, end - row);
+        double *cells = r + row * layout->modes * slot;
+        const double *ports = self->nodes + (row * HW_NODE + 1) * slot;
+        for (int i = 0; i < spectrum->count; i++)
+            multiply(self, &self->shifts[i], FROM_NODES, row, rows, ports, cells);
+        if (spectrum->stages > 1)
+            layout->kernels->stage->mix(spectrum->stages, spectrum->join[0], rows * layout->modes,
+                                        cells, cells);
     }
-    for (const Shift *shift = self->shifts; shift < end; shift++)
-        hw_ring_solve(shift->ring, stages, self->nodes + shift->stage * layout->lanes);
-    for (size_t row = 0; row < layout->rows; row += self->chunk) {
-        const size_t rows = MIN(self->chunk, layout->rows - row);
-        double *cells = r + row * cell_row;
-        for (const Shift *shift = self->shifts; shift < end; shift++)
-            multiply(self, shift, FROM_NODES, row, rows, ports + row * node_row, cells);
-        if (stages > 1)
-            kernels->mix(spectrum->stages, spectrum->join[0], rows * layout->modes, cells, cells);
+}
+
+void hw_solver_finish(HwSolver *solver, double *r, const HwSink *sink)
+{
+    const HwLayout *layout = solver->layout;
+    const HwSpectrum *spectrum = solver->spectrum;
+    if (solver->fields) {
+        apply_whole(solver, r);
+        hw_sink_give(sink, 0, layout->rows);
+        return;
+    }
+    for (int i = 0; i < spectrum->count; i++)
+        hw_ring_solve(solver->shifts[i].ring, (size_t)spectrum->stages,
+                      solver->nodes + solver->shifts[i].stage * layout->lanes);
+    const size_t span = hw_layout_span(layout, spectrum->stages);
+    for (size_t row = 0; row < layout->rows; row += span) {
+        substitute(solver, r, row, MIN(row + span, layout->rows));
+        hw_sink_give(sink, row, MIN(row + span, layout->rows));
     }
 }
 
 void hw_solver_apply(HwSolver *solver, double *r)
 {
-    if (solver->fields)
-        apply_whole(solver, r);
-    else
-        apply_tuned(solver, r);
+    hw_solver_begin(solver, r, 0, solver->layout->rows);
+    hw_solver_finish(solver, r, NULL);
 }

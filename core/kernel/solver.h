@@ -20,3 +20,7 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwSolver, hw_solver_free)
 
 /* In place, on a packed array. */
 void hw_solver_apply(HwSolver *solver, double *r);
+
+/* The same in two halves: the first for each span of rows in order, and then the second. */
+void hw_solver_begin(HwSolver *solver, double *r, size_t begin, size_t end);
+void hw_solver_finish(HwSolver *solver, double *r, const HwSink *sink);

@@ -51,7 +51,7 @@ typedef struct Callback {
     HwResidual *residual;
 } Callback;
 
-static HwStatus call_residual(void *data, const double *z, double *out)
+static HwStatus call_residual(void *data, const double *z, double *out, const HwSink *sink)
 {
     const Callback *callback = data;
     HwStepper *self = callback->step->stepper;
@@ -63,6 +63,7 @@ static HwStatus call_residual(void *data, const double *z, double *out)
     const HwStatus status = callback->residual(self->integrator, callback->step, self->stage_fields,
                                                self->stage_fields + size);
     hw_layout_pack(&self->layout, stages, self->stage_fields + size, out);
+    hw_sink_give(sink, 0, self->layout.rows);
     return status;
 }
 

@@ -11,74 +11,100 @@
 
 #define MAX_ITERATIONS 80
 #define PATIENCE 5 /* the update must halve within this many iterations */
+#define MIXED 3    /* updates in one round of mixing */
 #define NOVELTY 1e-8
 
 void hw_iteration_init(HwIteration *iteration, const HwLayout *layout, int stages)
 {
     const size_t vectors = hw_layout_vectors(layout, stages);
     *iteration = (HwIteration){.contraction = 1};
-    hw_window_init(&iteration->updates, layout, vectors, 1, HW_MIXING_DEPTH);
-    for (int i = 0; i < HW_MIXING_DEPTH; i++)
-        iteration->images[i] = hw_layout_alloc(layout, vectors);
+    hw_window_init(&iteration->updates, layout, vectors, 1, MIXED);
 }
 
 void hw_iteration_clear(HwIteration *iteration)
 {
     hw_window_clear(&iteration->updates);
-    for (int i = 0; i < HW_MIXING_DEPTH; i++)
-        g_clear_pointer(&iteration->images[i], g_aligned_free);
 }
 
-/* Puts the update at z into the window, and gives its length. */
-static HwOutcome update(HwIteration *self, const HwStageSystem *system, HwSolver *solver,
-                        const double *z, double *length)
+/* z += the newest updates with these weights, in the rows from `begin` to `end`. */
+static void add_updates(const HwWindow *updates, int terms, const double *weights, size_t begin,
+                        size_t end, double *z)
 {
-    double *next = hw_window_next(&self->updates);
+    const HwLayout *layout = updates->layout;
+    const size_t row = updates->vectors / layout->rows;
+    const size_t at = begin * row * layout->lanes;
+    double all_weights[MIXED + 1];
+    const double *arrays[MIXED + 1];
+    for (int i = 0; i <= terms; i++) {
+        all_weights[i] = i < terms ? weights[i] : 1;
+        arrays[i] = (i < terms ? updates->arrays[i] : z) + at;
+    }
+    layout->kernels->algebra->blend((end - begin) * row, terms + 1, all_weights, arrays, z + at);
+}
+
+typedef struct Pass {
+    HwWindow *updates;
+    HwSolver *solver;
+    double *z; /* NULL to leave it alone */
+} Pass;
+
+static void take_residual(void *data, size_t begin, size_t end)
+{
+    const Pass *pass = data;
+    hw_solver_begin(pass->solver, pass->updates->arrays[0], begin, end);
+}
+
+/* A solve spreads a NaN to every row, so z is not spoilt by one. */
+static void take_update(void *data, size_t begin, size_t end)
+{
+    const Pass *pass = data;
+    hw_window_measure(pass->updates, begin, end);
+    if (pass->z && isfinite(pass->updates->products[0][0]))
+        add_updates(pass->updates, 1, (const double[]){1}, begin, end, pass->z);
+}
+
+/* Puts the update at z into the window, gives its length, and adds it to z if `apply`. */
+static HwOutcome update(HwIteration *self, const HwStageSystem *system, HwSolver *solver, double *z,
+                        gboolean apply, double *length)
+{
+    Pass pass = {&self->updates, solver, apply ? z : NULL};
     self->count++;
-    const HwStatus status = system->residual(system->data, z, next);
+    hw_window_open(&self->updates);
+    double *newest = self->updates.arrays[0];
+    const HwStatus status =
+        system->residual(system->data, z, newest, &(HwSink){take_residual, &pass});
     if (status != HW_OK)
         return status == HW_RETRY ? HW_REFUSED : HW_ABORTED;
-    hw_solver_apply(solver, next);
-    hw_window_push(&self->updates);
+    hw_solver_finish(solver, newest, &(HwSink){take_update, &pass});
     *length = sqrt(self->updates.products[0][0]);
     return isfinite(*length) ? HW_CONVERGED : HW_NOT_FINITE;
 }
 
-static void add_update(const HwIteration *self, const double *z, double weight, int age,
-                       double *out)
+/* Once the window is full, moves z to that mean of the last iterates whose mean update is shortest.
+ * Returns the length of that, or of the newest update. Mixing in every iteration would save few
+ * more of them, at twice the cost. */
+static double mix(HwWindow *updates, double *z)
 {
-    const HwWindow *updates = &self->updates;
-    updates->layout->kernels->algebra->blend(updates->vectors, 2, (const double[]){1, weight},
-                                             (const double *const[]){z, updates->arrays[age]}, out);
-}
-
-/* Moves z to the mean of the last images whose mean update is shortest, and returns that length. */
-static double mix(HwIteration *self, double *z)
-{
-    const HwWindow *updates = &self->updates;
-    double *image = self->images[updates->count - 1];
-    memmove(self->images + 1, self->images, (size_t)(updates->count - 1) * sizeof image);
-    self->images[0] = image;
-    add_update(self, z, 1, 0, image);
-
-    double ones[HW_MIXING_DEPTH];
-    double weights[HW_MIXING_DEPTH] = {0};
-    for (int i = 0; i < HW_MIXING_DEPTH; i++)
+    if (updates->count < MIXED)
+        return sqrt(updates->products[0][0]);
+    double ones[MIXED];
+    double shares[MIXED] = {0};
+    for (int i = 0; i < MIXED; i++)
         ones[i] = 1;
-    int terms = hw_window_solve(updates, 0, NOVELTY, ones, weights);
+    const int terms = hw_window_solve(updates, 0, NOVELTY, ones, shares);
+    updates->count = 0;
     double sum = 0;
     for (int i = 0; i < terms; i++)
-        sum += weights[i];
-    const gboolean mixed = terms > 1 && sum > 0;
-    terms = mixed ? terms : 1;
-    weights[0] = 1;
-    for (int i = 1; i < terms; i++) {
-        weights[i] /= sum;
-        weights[0] -= weights[i];
-    }
-    updates->layout->kernels->algebra->blend(updates->vectors, terms, weights,
-                                             (const double *const *)self->images, z);
-    return mixed ? 1 / sqrt(sum) : sqrt(updates->products[0][0]);
+        sum += shares[i];
+    if (terms < 2 || !(sum > 0))
+        return sqrt(updates->products[0][0]);
+
+    /* Each iterate is the one after it, less that one's update. */
+    double weights[MIXED] = {0};
+    for (int i = terms - 2; i >= 0; i--)
+        weights[i] = weights[i + 1] - shares[i + 1] / sum;
+    add_updates(updates, terms - 1, weights, 0, updates->layout->rows, z);
+    return 1 / sqrt(sum);
 }
 
 static double length_of(const HwLayout *layout, size_t vectors, const double *array)
@@ -105,7 +131,7 @@ HwOutcome hw_iteration_run(HwIteration *iteration, const HwStageSystem *system, 
     double left = 0; /* what mixing left of the last update */
     iteration->updates.count = 0;
     for (int i = 0; i < MAX_ITERATIONS; i++) {
-        const HwOutcome outcome = update(iteration, system, solver, z, &lengths[i]);
+        const HwOutcome outcome = update(iteration, system, solver, z, TRUE, &lengths[i]);
         if (outcome != HW_CONVERGED)
             return outcome;
         const double length = lengths[i];
@@ -117,7 +143,7 @@ HwOutcome hw_iteration_run(HwIteration *iteration, const HwStageSystem *system, 
             contraction = fmax(contraction, iteration->contraction);
         else if (length > NOISE * scale)
             iteration->contraction = fmin(contraction, 1);
-        left = mix(iteration, z);
+        left = mix(&iteration->updates, z);
 
         if (length <= ROUND_OFF * scale || left * contraction <= DBL_EPSILON * scale)
             return HW_CONVERGED;
@@ -134,26 +160,21 @@ HwOutcome hw_iteration_damp(HwIteration *iteration, const HwStageSystem *system,
 {
     double before = 0;
     iteration->updates.count = 0;
-    HwOutcome outcome = update(iteration, system, solver, z, &before);
+    HwOutcome outcome = update(iteration, system, solver, z, FALSE, &before);
     if (outcome != HW_CONVERGED)
         return outcome;
-    double *trial = iteration->images[0];
-    double *direction = iteration->images[1];
-    const size_t bytes = iteration->updates.vectors * iteration->updates.layout->lanes * sizeof *z;
-    memcpy(direction, iteration->updates.arrays[0], bytes);
     for (int halvings = 0; halvings < 4; halvings++) {
-        iteration->updates.layout->kernels->algebra->blend(
-            iteration->updates.vectors, 2, (const double[]){1, ldexp(1, -halvings)},
-            (const double *const[]){z, direction}, trial);
+        /* Each trial goes back half of the way that the last one went. */
+        const double length = ldexp(1, -halvings);
+        add_updates(&iteration->updates, 1, (const double[]){halvings > 0 ? -length : length}, 0,
+                    iteration->updates.layout->rows, z);
+        const HwWindow kept = iteration->updates;
         double after = 0;
-        outcome = update(iteration, system, solver, trial, &after);
-        if (outcome == HW_ABORTED)
+        outcome = update(iteration, system, solver, z, FALSE, &after);
+        iteration->updates = kept;
+        *gain = after > 0 ? after / before : 0;
+        if (outcome == HW_ABORTED || (outcome == HW_CONVERGED && after <= before))
             return outcome;
-        if (outcome == HW_CONVERGED && after <= before) {
-            memcpy(z, trial, bytes);
-            *gain = after > 0 ? after / before : 0;
-            return HW_CONVERGED;
-        }
     }
-    return HW_TOO_SLOW;
+    return outcome == HW_CONVERGED ? HW_TOO_SLOW : outcome;
 }

@@ -4,21 +4,21 @@
 #include "evolve/step/window.h"
 #include "kernel/solver.h"
 
+/* As hw_residual_apply. */
+typedef HwStatus HwPackedResidual(void *data, const double *z, double *out, const HwSink *sink);
+
 /* The stage equations of one step, on packed arrays. */
 typedef struct HwStageSystem {
     double tau;
     const double *start; /* U0 */
-    HwStatus (*residual)(void *data, const double *z, double *out);
+    HwPackedResidual *residual;
     void *data;
 } HwStageSystem;
 
-#define HW_MIXING_DEPTH 4
-
 typedef struct HwIteration {
     HwWindow updates;
-    double *images[HW_MIXING_DEPTH]; /* z + update, by age */
-    double contraction;              /* as last seen, for a step that ends before it can tell */
-    guint64 count;                   /* of all the residuals so far */
+    double contraction; /* as last seen, for a step that ends before it can tell */
+    guint64 count;      /* of all the residuals so far */
 } HwIteration;
 
 typedef enum HwOutcome {

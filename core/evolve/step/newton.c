@@ -64,7 +64,7 @@ void hw_newton_forget(HwNewton *newton)
 static void renew(HwNewton *self, const HwStageSystem *system, const double *z,
                   HwCurvature curvature)
 {
-    double *mean = self->iteration.images[0];
+    double *mean = self->iteration.updates.arrays[0]; /* idle between iterations */
     self->layout->kernels->stage->combine(self->method->stages, self->method->mean,
                                           hw_layout_vectors(self->layout, 1), system->start, z,
                                           mean);

@@ -30,8 +30,7 @@ struct HwStepper {
 /* Solves for stepper->z from the packed field `start`, and records the cause of a failure. A NULL
  * `residual` stands for that of the method's tables. */
 HwStatus hw_stepper_solve(HwStepper *stepper, double tau, const double *start,
-                          HwStatus (*residual)(void *data, const double *z, double *out),
-                          void *data);
+                          HwPackedResidual *residual, void *data);
 
 /* One step by the integrator's own function. */
 HwStatus hw_stepper_step_by_plugin(HwStepper *stepper, double tau);

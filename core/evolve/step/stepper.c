@@ -111,10 +111,10 @@ typedef struct Tables {
     double tau;
 } Tables;
 
-static HwStatus residual_of_tables(void *data, const double *z, double *out)
+static HwStatus residual_of_tables(void *data, const double *z, double *out, const HwSink *sink)
 {
     const Tables *tables = data;
-    return hw_residual_apply(tables->residual, tables->tau, z, out);
+    return hw_residual_apply(tables->residual, tables->tau, z, out, sink);
 }
 
 static HwStatus explain(HwStepper *self, HwOutcome outcome, gboolean by_tables)
@@ -135,8 +135,7 @@ static HwStatus explain(HwStepper *self, HwOutcome outcome, gboolean by_tables)
 }
 
 HwStatus hw_stepper_solve(HwStepper *stepper, double tau, const double *start,
-                          HwStatus (*residual)(void *data, const double *z, double *out),
-                          void *data)
+                          HwPackedResidual *residual, void *data)
 {
     Tables tables = {stepper->residual, tau};
     const HwStageSystem system = {.tau = tau,

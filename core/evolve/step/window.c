@@ -22,7 +22,7 @@ double *hw_window_next(const HwWindow *window)
     return window->arrays[MIN(window->count, window->capacity - 1)];
 }
 
-void hw_window_push(HwWindow *window)
+void hw_window_open(HwWindow *window)
 {
     double *newest = hw_window_next(window);
     window->count = MIN(window->count + 1, window->capacity);
@@ -32,11 +32,27 @@ void hw_window_push(HwWindow *window)
                (size_t)(window->count - 1) * sizeof(double));
     }
     window->arrays[0] = newest;
-    window->layout->kernels->algebra->dots(window->vectors / window->stride, window->stride, newest,
-                                           window->count, (const double *const *)window->arrays,
-                                           window->products[0]);
-    for (int age = 1; age < window->count; age++)
-        window->products[age][0] = window->products[0][age];
+    memset(window->products[0], 0, sizeof window->products[0]);
+}
+
+void hw_window_measure(HwWindow *window, size_t begin, size_t end)
+{
+    const HwLayout *layout = window->layout;
+    const size_t row = window->vectors / layout->rows;
+    const double *arrays[HW_MAX_WINDOW] = {0};
+    double products[HW_MAX_WINDOW];
+    for (int age = 0; age < window->count; age++)
+        arrays[age] = window->arrays[age] + begin * row * layout->lanes;
+    layout->kernels->algebra->dots((end - begin) * row / window->stride, window->stride, arrays[0],
+                                   window->count, arrays, products);
+    for (int age = 0; age < window->count; age++)
+        window->products[age][0] = window->products[0][age] += products[age];
+}
+
+void hw_window_push(HwWindow *window)
+{
+    hw_window_open(window);
+    hw_window_measure(window, 0, window->layout->rows);
 }
 
 int hw_window_solve(const HwWindow *window, int first, double novelty, const double *right_side,

@@ -21,6 +21,9 @@ void hw_window_clear(HwWindow *window);
 /* The array that the next push makes the newest. In a full window it is the oldest. */
 double *hw_window_next(const HwWindow *window);
 void hw_window_push(HwWindow *window);
+/* The same in parts, for an array that is still being written: open, and then measure each row. */
+void hw_window_open(HwWindow *window);
+void hw_window_measure(HwWindow *window, size_t begin, size_t end);
 
 /* Solves the normal equations of the arrays from age `first` on, for this right side. It stops at
  * the first array that adds less than `novelty` of its squared length to those before it, and

@@ -67,6 +67,18 @@ static void multiply(const HwDense *dense, size_t rows, const double *in, double
     }
 }
 
+/* A sweep drifts through the rows, but jumps too much for the processor to foresee it. */
+BODY void prefetch(const HwSweep *sweep, const Vec *nodes, size_t row)
+{
+    if (sweep->count < 1024 || row >= sweep->count)
+        return;
+    UNROLL
+    for (size_t slot = 0; slot < HW_NODE; slot++)
+        __builtin_prefetch(nodes + (row * HW_NODE + slot) * sweep->stride, 1);
+}
+
+#define AHEAD 24 /* rows */
+
 BODY void forward_body(const int parts, const HwSweep *sweep, Vec *nodes)
 {
     const ptrdiff_t stride = (ptrdiff_t)sweep->stride;
@@ -75,6 +87,7 @@ BODY void forward_body(const int parts, const HwSweep *sweep, Vec *nodes)
         const HwElimination step = sweep->eliminations[i];
         const Vec *column = reading(sweep->matrices) + step.offset;
         Vec sum[HW_PORTS][2];
+        prefetch(sweep, nodes, i + AHEAD);
         Vec *left = nodes + step.left * row + stride;
         Vec *right = nodes + step.right * row;
         load(HW_SIDE, parts, HW_SIDE, left, stride, sum);
@@ -102,6 +115,7 @@ BODY void backward_body(const int parts, const HwSweep *sweep, Vec *nodes)
     const size_t row = HW_NODE * sweep->stride;
     for (size_t i = sweep->count; i-- > 0;) {
         const HwElimination step = sweep->eliminations[i];
+        prefetch(sweep, nodes, i - AHEAD);
         Vec *middle = nodes + step.middle * row;
         const Vec *sides[] = {nodes + step.left * row + stride, nodes + step.right * row};
         const Vec *column =
