@@ -84,8 +84,24 @@ libcore_a_SOURCES += core/run/summary.h
 # kit
 
 # study
+libcore_a_SOURCES += core/study/runner.h
+
+# cli
+libcore_a_SOURCES += core/cli/cli.c core/cli/cli.h core/cli/input.c core/cli/parse.c \
+	core/cli/parse.h
 
 # ---- The program
+
+bin_PROGRAMS = hamwave
+hamwave_SOURCES = core/cli/main.c core/cli/commands.h
+
+# running
+
+# studies
+
+# results
+
+# plugin commands
 
 # ---- The plugins
 
