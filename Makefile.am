@@ -46,7 +46,18 @@ libavx512_a_CFLAGS = $(AM_CFLAGS) -DHW_SET=avx512 -DHW_LANES=8 -mavx512f -ffp-co
 endif
 
 # module
-libcore_a_SOURCES += core/module/file.h core/module/module.h core/module/registry.h
+libcore_a_SOURCES += core/module/arguments.c core/module/arguments.h core/module/context.c \
+	core/module/equation.c core/module/file.c core/module/file.h core/module/lent.c \
+	core/module/lent.h core/module/module.c core/module/module.h core/module/object.c \
+	core/module/object.h core/module/places.c core/module/places.h core/module/private.h \
+	core/module/registry.c core/module/registry.h core/module/spec.c core/module/spec.h \
+	core/module/trial.c core/module/trial.h core/module/verify.c core/module/verify.h
+nodist_libcore_a_SOURCES = configured.c
+MOSTLYCLEANFILES = configured.c
+
+configured.c: Makefile
+	$(AM_V_GEN)printf '%s\n' '#include "module/places.h"' 'const HwConfigured hw_configured = {' \
+		'"$(bindir)", "$(pkglibdir)", "$(includedir)", "$(pkgdatadir)", "$(top_srcdir)"};' >$@
 
 # evolve: one step
 libcore_a_SOURCES += core/evolve/stepper.h core/evolve/step/custom.c core/evolve/step/factors.c \
@@ -56,7 +67,7 @@ libcore_a_SOURCES += core/evolve/stepper.h core/evolve/step/custom.c core/evolve
 	core/evolve/step/stepper.c core/evolve/step/window.c core/evolve/step/window.h
 
 # evolve: the host table
-libcore_a_SOURCES += core/evolve/host.h
+libcore_a_SOURCES += core/evolve/host.c core/evolve/host.h
 
 # evolve: the time loop
 libcore_a_SOURCES += core/evolve/adapt.c core/evolve/choose.c core/evolve/choose.h \
@@ -110,6 +121,16 @@ AM_LIBTOOLFLAGS = --quiet
 PLUGIN_LINK = -module -avoid-version -shared -lm
 
 # nonlinearities
+pkglib_LTLIBRARIES += plugins/nonlinearity/formula.la plugins/nonlinearity/gardner.la \
+	plugins/nonlinearity/kdv.la plugins/nonlinearity/mkdv.la plugins/nonlinearity/polynomial.la \
+	plugins/nonlinearity/power.la plugins/nonlinearity/schamel.la
+plugins_nonlinearity_formula_la_LDFLAGS = $(PLUGIN_LINK)
+plugins_nonlinearity_gardner_la_LDFLAGS = $(PLUGIN_LINK)
+plugins_nonlinearity_kdv_la_LDFLAGS = $(PLUGIN_LINK)
+plugins_nonlinearity_mkdv_la_LDFLAGS = $(PLUGIN_LINK)
+plugins_nonlinearity_polynomial_la_LDFLAGS = $(PLUGIN_LINK)
+plugins_nonlinearity_power_la_LDFLAGS = $(PLUGIN_LINK)
+plugins_nonlinearity_schamel_la_LDFLAGS = $(PLUGIN_LINK)
 
 # integrators
 pkglib_LTLIBRARIES += plugins/integrator/discrete-gradient.la plugins/integrator/galerkin.la \
@@ -127,6 +148,7 @@ plugins_integrator_gauss_la_LDFLAGS = $(PLUGIN_LINK)
 check_PROGRAMS =
 TESTS = $(check_PROGRAMS)
 LDADD = $(CORE_LIBS)
+TEST_SUPPORT = tests/unit/support.c tests/unit/support.h
 LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/build-aux/tap-driver.sh
 AM_TESTS_ENVIRONMENT = export G_TEST_SRCDIR='$(abs_top_srcdir)' G_TEST_BUILDDIR='$(abs_top_builddir)';
 

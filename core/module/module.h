@@ -19,6 +19,7 @@ typedef struct HwContext {
     HwModule *transfer;           /* for HwHost.transfer */
     GPtrArray *warnings;          /* of strings, each once, in order */
     char *failure;                /* the cause last recorded */
+    guint64 failures;             /* how many causes have been recorded */
     GPtrArray *files;             /* the HwPluginFile of every module so far, each once */
 } HwContext;
 
@@ -54,12 +55,18 @@ const HwPluginFile *hw_module_file(const HwModule *module);
  * a copy of the file. A context with `copies` looks for that name in that folder first. */
 const char *hw_module_copy_name(const HwModule *module);
 
+/* The status that one of the module's functions returned, with a cause recorded for it if the
+ * context's count of `failures` is still what it was before the call. */
+HwStatus hw_module_status(HwModule *module, HwStatus status, guint64 failures,
+                          const char *function);
+
 /* These do nothing for a plugin without state. */
 HwStatus hw_module_save(HwModule *module, HwArchive *archive);
 HwStatus hw_module_restore(HwModule *module, const HwSpace *space, const HwArchive *archive);
 
 /* The equation of a nonlinearity module, which must outlive it. Free it with g_free. */
 HwEquation *hw_equation_new(HwModule *nonlinearity, double dispersion);
+HwModule *hw_equation_nonlinearity(const HwEquation *equation);
 
 /* Refuses, with HW_ERROR_INPUT, a nonlinearity whose f' or coefficients do not match its f between
  * u = low and high. An f'' that does not match gets a warning. Where f is undefined, it passes. */

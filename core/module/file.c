@@ -1,0 +1,231 @@
+#include "module/file.h"
+
+#include "module/object.h"
+#include "module/trial.h"
+
+#include <errno.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum { LONGEST_NAME = 64, LARGEST_STRUCT = 4096, LOADING_SECONDS = 30 };
+
+typedef struct File {
+    HwPluginFile public;
+    HwObject *object;
+    GArray *parameters; /* of HwParameter, ending in zeros */
+    union {
+        HwNonlinearity nonlinearity;
+        HwIntegrator integrator;
+        HwProjection projection;
+        HwEstimator estimator;
+    } functions;
+} File;
+
+static const struct {
+    const char *with_article;
+    size_t size;
+} kinds[] = {
+    [0] = {"a plugin", 0},
+    [HW_NONLINEARITY] = {"a nonlinearity", sizeof(HwNonlinearity)},
+    [HW_INTEGRATOR] = {"an integrator", sizeof(HwIntegrator)},
+    [HW_PROJECTION] = {"a projection", sizeof(HwProjection)},
+    [HW_ESTIMATOR] = {"an estimator", sizeof(HwEstimator)},
+};
+
+const char *hw_kind_with_article(HwKind kind)
+{
+    return kinds[kind].with_article;
+}
+
+const char *hw_kind_name(HwKind kind)
+{
+    return strchr(kinds[kind].with_article, ' ') + 1;
+}
+
+gboolean hw_plugin_name_is_valid(const char *name)
+{
+    if (!name || !*name || *name == '-' || strlen(name) > LONGEST_NAME)
+        return FALSE;
+    while (g_ascii_isalnum(*name) || *name == '-' || *name == '_')
+        name++;
+    return *name == '\0';
+}
+
+/* Copies a struct that starts with its size. What a shorter one lacks stays zero; a longer one may
+ * not use what this release does not know. */
+static char *copy_sized(void *out, size_t size, const void *given, const char *what)
+{
+    const size_t given_size = *(const size_t *)given;
+    if (given_size < sizeof(size_t) || given_size > LARGEST_STRUCT)
+        return g_strdup_printf("the .size of %s is not set to the size of that struct", what);
+    for (size_t i = size; i < given_size; i++)
+        if (((const char *)given)[i] != 0)
+            return g_strdup_printf("a member of %s needs a newer hamwave than " PACKAGE_VERSION,
+                                   what);
+    memcpy(out, given, MIN(size, given_size));
+    return NULL;
+}
+
+static const char *missing_function(const File *file)
+{
+    switch (file->public.plugin.kind) {
+    case HW_NONLINEARITY:
+        if (!file->functions.nonlinearity.f)
+            return "f";
+        return file->functions.nonlinearity.df ? NULL : "df";
+    case HW_INTEGRATOR:
+        return file->functions.integrator.method ? NULL : "method";
+    case HW_PROJECTION:
+        return file->functions.projection.project ? NULL : "project";
+    default:
+        return file->functions.estimator.estimate ? NULL : "estimate";
+    }
+}
+
+static char *adopt_functions(File *file)
+{
+    HwPlugin *plugin = &file->public.plugin;
+    if (!plugin->functions)
+        return g_strdup("it has no .functions");
+    char *fault = copy_sized(&file->functions, kinds[plugin->kind].size, plugin->functions,
+                             "its table of functions");
+    if (fault)
+        return fault;
+    plugin->functions = &file->functions;
+    if (missing_function(file))
+        return g_strdup_printf("it lacks the function .%s, which %s needs", missing_function(file),
+                               hw_kind_with_article(plugin->kind));
+    if (!plugin->save != !plugin->restore)
+        return g_strdup("it has only one of .save and .restore");
+    return NULL;
+}
+
+static const char *parameter_fault(const File *file, const HwParameter *row)
+{
+    if (!hw_plugin_name_is_valid(row->name))
+        return "has a name that is not made of letters, digits, '-' and '_'";
+    if (file->public.plugin.kind == HW_ESTIMATOR && g_ascii_strcasecmp(row->name, "label") == 0)
+        return "is one that hamwave gives to every estimator itself";
+    for (guint i = 0; i < file->parameters->len; i++)
+        if (!g_ascii_strcasecmp(g_array_index(file->parameters, HwParameter, i).name, row->name))
+            return "is declared twice";
+    if (row->type < HW_REAL || row->type > HW_FORMULA)
+        return "has an unknown type";
+    if (row->type == HW_CHOICE && (!row->choices || !*row->choices))
+        return "has no choices";
+    return row->min <= row->max ? NULL : "has its minimum above its maximum";
+}
+
+static char *adopt_parameters(File *file)
+{
+    const HwParameter *given = file->public.plugin.parameters;
+    for (; given && given->name; given = (const void *)((const char *)given + given->size)) {
+        HwParameter row = {0};
+        char *fault = copy_sized(&row, sizeof row, given, "its parameters");
+        if (fault)
+            return fault;
+        if (parameter_fault(file, &row))
+            return g_strdup_printf("its parameter '%s' %s", given->name,
+                                   parameter_fault(file, &row));
+        row.help = row.help ? row.help : "";
+        g_array_append_val(file->parameters, row);
+    }
+    file->public.plugin.parameters = (const void *)file->parameters->data;
+    return NULL;
+}
+
+static char *adopt(File *file, const HwPlugin *given)
+{
+    HwPlugin *plugin = &file->public.plugin;
+    if (given->interface > HW_INTERFACE)
+        return g_strdup_printf("it was built for the newer interface version %d, and "
+                               "hamwave " PACKAGE_VERSION " has version %d. Upgrade hamwave, or "
+                               "build the plugin again with this one",
+                               given->interface, HW_INTERFACE);
+    if (given->interface < 1)
+        return g_strdup("its symbol hamwave_plugin was not made by HW_PLUGIN");
+    char *fault = copy_sized(plugin, sizeof *plugin, given, "its HwPlugin");
+    if (fault)
+        return fault;
+    if (plugin->kind < HW_NONLINEARITY || plugin->kind > HW_ESTIMATOR)
+        return g_strdup("its .kind is none of the four kinds of plugin");
+    if (!hw_plugin_name_is_valid(plugin->name))
+        return g_strdup("its .name is missing, or is not made of letters, digits, '-' and '_'");
+    plugin->version = plugin->version ? plugin->version : "";
+    plugin->help = plugin->help ? plugin->help : "";
+    fault = adopt_functions(file);
+    return fault ? fault : adopt_parameters(file);
+}
+
+static void load(void *data)
+{
+    File *file = data;
+    file->object = hw_object_load(file->public.path, &file->public.fault);
+    if (!file->object)
+        return;
+    const HwPlugin *given = hw_object_symbol(file->object, "hamwave_plugin");
+    file->public.fault = given ? adopt(file, given)
+                               : g_strdup("it is not a hamwave plugin: it lacks the symbol "
+                                          "hamwave_plugin, which HW_PLUGIN(...) makes");
+}
+
+static char *read_bytes(HwPluginFile *file)
+{
+    struct stat status;
+    if (stat(file->path, &status) != 0 || access(file->path, R_OK) != 0)
+        return g_strdup(g_strerror(errno));
+    if (!S_ISREG(status.st_mode))
+        return g_strdup(S_ISDIR(status.st_mode) ? "it is a folder" : "it is not an ordinary file");
+
+    g_autoptr(GError) error = NULL;
+    char *contents = NULL;
+    gsize size = 0;
+    if (!g_file_get_contents(file->path, &contents, &size, &error))
+        return g_strdup(error->message);
+    file->bytes = g_bytes_new_take(contents, size);
+    return hw_object_inspect(file->bytes);
+}
+
+static char *try_loading(File *file)
+{
+    g_autofree char *outcome = hw_trial(load, file, LOADING_SECONDS);
+    return outcome ? g_strdup_printf("it %s when it is loaded", outcome) : NULL;
+}
+
+HwPluginFile *hw_plugin_file_open(const char *path, gboolean bundled)
+{
+    File *file = g_new0(File, 1);
+    HwPluginFile *public = &file->public;
+    file->parameters = g_array_new(TRUE, TRUE, sizeof(HwParameter));
+    public->path = g_strdup(path);
+    public->bundled = bundled;
+    public->fault = read_bytes(public);
+    if (!public->fault && !bundled)
+    public->fault = try_loading(file);
+    if (!public->fault)
+        load(file);
+
+    if (public->fault) {
+        public->plugin = (HwPlugin){0};
+        g_clear_pointer(&public->bytes, g_bytes_unref);
+        g_clear_pointer(&file->object, hw_object_unload);
+    } else {
+        public->sha256 = g_compute_checksum_for_bytes(G_CHECKSUM_SHA256, public->bytes);
+    }
+    return public;
+}
+
+void hw_plugin_file_free(HwPluginFile *file)
+{
+    File *whole = (File *)file;
+    if (!file)
+        return;
+    hw_object_unload(whole->object);
+    g_array_unref(whole->parameters);
+    g_clear_pointer(&file->bytes, g_bytes_unref);
+    g_free(file->path);
+    g_free(file->fault);
+    g_free(file->sha256);
+    g_free(whole);
+}

@@ -1,0 +1,141 @@
+#include "module/private.h"
+
+#include "base/error.h"
+#include "module/lent.h"
+#include "module/spec.h"
+
+#include <string.h>
+
+enum { STATE_ALIGNMENT = 64 }; /* enough for any vector type */
+
+/* Whatever stops a plugin from being made lies in how it was asked for. */
+static gboolean create(HwModulePrivate *module, GError **error)
+{
+    const HwPlugin *plugin = &module->file->plugin;
+    HwContext *context = module->context;
+    const guint64 failures = context->failures;
+    if (plugin->state_size)
+        module->public.state = g_aligned_alloc0(1, plugin->state_size, STATE_ALIGNMENT);
+    module->created = TRUE;
+    HwStatus status = plugin->create ? plugin->create(&module->public) : HW_OK;
+    if (module->misuse)
+        status = hw_lent_fail(&module->public, HW_FAIL, "%s", module->misuse);
+    status = hw_module_status(&module->public, status, failures, "create");
+    return hw_context_check(context, status == HW_OK ? HW_OK : HW_UNSUPPORTED, error);
+}
+
+static char *full_spec(const HwModulePrivate *module, const HwSpec *spec)
+{
+    const char *target = spec->is_path ? spec->target : module->file->plugin.name;
+    const char *quote = strpbrk(target, ",()") ? "\"" : "";
+    g_autofree char *arguments = hw_arguments_text(&module->arguments);
+    return g_strconcat(quote, target, quote, arguments, NULL);
+}
+
+HwModule *hw_module_new(HwContext *context, HwKind kind, const char *spec, GError **error)
+{
+    g_autoptr(HwSpec) parsed = hw_spec_parse(spec, error);
+    const HwPluginFile *file = parsed ? hw_spec_find(parsed, context, kind, error) : NULL;
+    if (!file)
+        return NULL;
+
+    const HwPlugin *plugin = &file->plugin;
+    HwModulePrivate *module = g_new(HwModulePrivate, 1);
+    *module = (HwModulePrivate){
+        .public = {.size = sizeof(HwModule),
+                   .host = context->host,
+                   .equation = plugin->kind == HW_NONLINEARITY ? NULL : context->equation},
+        .context = context,
+        .file = file,
+        .copy_name = hw_spec_copy_name(parsed)};
+    g_autoptr(HwModule) public = &module->public;
+    if (!hw_arguments_read(&module->arguments, plugin, parsed->arguments, context->constants,
+                           error)) {
+        g_prefix_error(error, "%s %s: ", hw_kind_name(plugin->kind), plugin->name);
+        return NULL;
+    }
+    module->spec = full_spec(module, parsed);
+    if (!create(module, error))
+        return NULL;
+    if (!g_ptr_array_find(context->files, file, NULL))
+        g_ptr_array_add(context->files, (void *)file);
+    return g_steal_pointer(&public);
+}
+
+void hw_module_free(HwModule *module)
+{
+    HwModulePrivate *self = hw_module_private(module);
+    if (!module)
+        return;
+    if (self->created && self->file->plugin.destroy)
+        self->file->plugin.destroy(module);
+    hw_arguments_clear(&self->arguments);
+    g_aligned_free(module->state);
+    g_free(self->spec);
+    g_free(self->copy_name);
+    g_free(self->misuse);
+    g_free(self);
+}
+
+HwContext *hw_module_context(const HwModule *module)
+{
+    return hw_module_private(module)->context;
+}
+
+const HwPluginFile *hw_module_file(const HwModule *module)
+{
+    return hw_module_private(module)->file;
+}
+
+const HwPlugin *hw_module_plugin(const HwModule *module)
+{
+    return &hw_module_file(module)->plugin;
+}
+
+const void *hw_module_functions(const HwModule *module)
+{
+    return hw_module_plugin(module)->functions;
+}
+
+const char *hw_module_spec(const HwModule *module)
+{
+    return hw_module_private(module)->spec;
+}
+
+const char *hw_module_label(const HwModule *module)
+{
+    const char *label = hw_module_private(module)->arguments.label;
+    return label ? label : hw_module_plugin(module)->name;
+}
+
+const char *hw_module_copy_name(const HwModule *module)
+{
+    return hw_module_private(module)->copy_name;
+}
+
+HwStatus hw_module_status(HwModule *module, HwStatus status, guint64 failures, const char *function)
+{
+    if (status == HW_OK)
+        return HW_OK;
+    if (status != HW_RETRY && status != HW_UNSUPPORTED)
+        status = HW_FAIL;
+    if (hw_module_context(module)->failures != failures)
+        return status;
+    return hw_lent_fail(module, status, "its function %s failed, and gave no cause", function);
+}
+
+HwStatus hw_module_save(HwModule *module, HwArchive *archive)
+{
+    const HwPlugin *plugin = hw_module_plugin(module);
+    const guint64 failures = hw_module_context(module)->failures;
+    const HwStatus status = plugin->save ? plugin->save(module, archive) : HW_OK;
+    return hw_module_status(module, status, failures, "save");
+}
+
+HwStatus hw_module_restore(HwModule *module, const HwSpace *space, const HwArchive *archive)
+{
+    const HwPlugin *plugin = hw_module_plugin(module);
+    const guint64 failures = hw_module_context(module)->failures;
+    const HwStatus status = plugin->restore ? plugin->restore(module, space, archive) : HW_OK;
+    return hw_module_status(module, status, failures, "restore");
+}

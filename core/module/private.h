@@ -1,0 +1,21 @@
+#pragma once
+
+#include "module/arguments.h"
+#include "module/module.h"
+
+typedef struct HwModulePrivate {
+    HwModule public;
+    HwContext *context;
+    const HwPluginFile *file;
+    HwArguments arguments;
+    char *spec;
+    char *copy_name;
+    gboolean created;
+    unsigned warnings; /* that it has added to the context */
+    char *misuse;      /* the first parameter that it asked for and does not have */
+} HwModulePrivate;
+
+static inline HwModulePrivate *hw_module_private(const HwModule *module)
+{
+    return (HwModulePrivate *)module;
+}
