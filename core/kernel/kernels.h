@@ -48,6 +48,17 @@ typedef struct HwCellKernels {
 
 typedef double HwStageMatrix[HW_MAX_STAGES][HW_MAX_STAGES];
 
+/* The quadrature of a method whose points in time are mirrored about the middle of the step, and
+ * whose stages are alternately even and odd in time there, as the Galerkin methods' are; and a
+ * polynomial f'. At the pair of points i,
+ *
+ *     U = U0 + Z_0 / 2 + sum over odd l +- sum over even l, of values[i][l] Z_l. */
+typedef struct HwMirrored {
+    int stages, pairs, degree;
+    double coefficients[HW_MAX_POLYNOMIAL];
+    double values[HW_MAX_POINTS / 2][HW_MAX_STAGES], weights[HW_MAX_POINTS / 2][HW_MAX_STAGES];
+} HwMirrored;
+
 /* What mending the quadrature in time needs, at each point. */
 typedef struct HwMend {
     const double *before, *after; /* f(U0) and f(U1) */
@@ -61,9 +72,8 @@ typedef struct HwStageKernels {
     /* out = base + sum_k weights[k] z_k. */
     void (*combine)(int stages, const double *weights, size_t count, const double *base,
                     const double *z, double *out);
-    /* z_k <- sum_i weights[k][i] p(U_i), for the polynomial p. Runs up to HW_OVERRUN items over. */
-    void (*polynomial)(const HwMethod *method, int degree, const double *coefficients, size_t count,
-                       const double *base, double *z);
+    /* z_k <- sum_i weights[k][i] f'(U_i). Runs up to HW_OVERRUN items over. */
+    void (*polynomial)(const HwMirrored *rule, size_t count, const double *base, double *z);
     /* out[i][item] = U_i, and then U1. */
     void (*expand)(const HwMethod *method, size_t count, const double *base, const double *z,
                    double *out);

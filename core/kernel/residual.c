@@ -1,5 +1,6 @@
 #include "kernel/residual.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -22,9 +23,9 @@ struct HwStageResidual {
     /* Of U0. Keeping b A U0 apart makes its round-off the same in every iteration. */
     double *stiffness, *at_points;
 
-    int degree; /* of f', if it is a polynomial that the quadrature in time suits; otherwise -1 */
-    double coefficients[HW_MAX_POLYNOMIAL + 1];
-    double *values, *slopes, *density; /* for any other f: U_i, f'(U_i), and f(U0) */
+    gboolean fused; /* whether `rule` applies */
+    HwMirrored rule;
+    double *values, *slopes, *density; /* if not: U_i, f'(U_i), and f(U0) */
     double noise;
 };
 
@@ -65,6 +66,31 @@ static void fill_geometry(HwStageResidual *self)
     }
 }
 
+static gboolean find_mirrored_rule(const HwEquation *equation, const HwMethod *method,
+                                   HwMirrored *rule)
+{
+    if (equation->degree < 0 || method->mend)
+        return FALSE;
+    *rule = (HwMirrored){.stages = method->stages,
+                         .pairs = (method->points + 1) / 2,
+                         .degree = MAX(equation->degree - 1, 0)};
+    for (int k = 1; k <= equation->degree; k++)
+        rule->coefficients[k - 1] = k * equation->coefficients[k];
+    gboolean mirrored = TRUE;
+    for (int i = 0, other = method->points - 1; i <= other; i++, other--) {
+        for (int k = 0; k < method->stages; k++) {
+            const double sign = k % 2 == 0 ? 1 : -1;
+            const double centre = k == 0 ? 0.5 : 0;
+            const double value = rule->values[i][k] = method->values[i][k] - centre;
+            const double weight = method->weights[k][i];
+            rule->weights[i][k] = i == other ? weight / 2 : weight;
+            mirrored &= fabs(method->values[other][k] - centre + sign * value) <= 2 * DBL_EPSILON &&
+                        fabs(method->weights[k][other] - sign * weight) <= 2 * DBL_EPSILON;
+        }
+    }
+    return mirrored;
+}
+
 HwStageResidual *hw_residual_new(const HwLayout *layout, const HwEquation *equation,
                                  const HwMethod *method)
 {
@@ -85,10 +111,8 @@ HwStageResidual *hw_residual_new(const HwLayout *layout, const HwEquation *equat
     self->stiffness = hw_layout_alloc(layout, hw_layout_vectors(layout, 1));
     self->at_points = hw_layout_alloc(layout, layout->rows * points);
 
-    self->degree = equation->degree < 0 || method->mend ? -1 : MAX(equation->degree - 1, 0);
-    for (int k = 1; k <= equation->degree; k++)
-        self->coefficients[k - 1] = k * equation->coefficients[k];
-    if (self->degree < 0) {
+    self->fused = find_mirrored_rule(equation, method, &self->rule);
+    if (!self->fused) {
         const size_t size = self->chunk * points * (size_t)(method->points + 1);
         self->values = hw_layout_alloc(layout, size);
         self->slopes = hw_layout_alloc(layout, size);
@@ -198,9 +222,8 @@ static HwStatus find_fluxes(HwStageResidual *self, const HwCells *cells, size_t 
     const double *base = self->at_points + offset(self, row, cells->points);
     kernels->cell->evaluate(cells, z + offset(self, row, cells->modes * cells->stages),
                             self->scratch);
-    if (self->degree >= 0) {
-        kernels->stage->polynomial(method, self->degree, self->coefficients, count, base,
-                                   self->scratch);
+    if (self->fused) {
+        kernels->stage->polynomial(&self->rule, count, base, self->scratch);
         return HW_OK;
     }
 
@@ -299,7 +322,7 @@ HwStatus hw_residual_apply(HwStageResidual *residual, double tau, const double *
 int hw_residual_find_undefined(HwStageResidual *residual, const double *z, double *u)
 {
     const HwMethod *method = residual->method;
-    for (size_t row = 0; residual->degree < 0 && row < residual->layout->rows; row++) {
+    for (size_t row = 0; !residual->fused && row < residual->layout->rows; row++) {
         const HwCells cells = cells_at(residual, row, 1, method->stages);
         const size_t inner = offset(residual, (size_t)cells.points, method->points);
         const size_t all = inner + (method->mend ? offset(residual, 1, cells.points) : 0);

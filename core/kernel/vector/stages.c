@@ -41,10 +41,10 @@ static void combine(int stages, const double *weights, size_t count, const doubl
                     const double *z, double *out){
     BY_STAGES(stages, combine_body, weights, count, reading(base), reading(z), writing(out))}
 
-/* u[j] <- p(u[j]). The quadratic and the cubic, KdV and mKdV, get loops of known length. */
+/* u[j] <- p(u[j]). */
 BODY void horner(const int width, int degree, const double *coefficients, Vec *u)
 {
-    Vec value[HW_OVERRUN];
+    Vec value[2 * HW_OVERRUN];
     UNROLL
     for (int j = 0; j < width; j++)
         value[j] = splat(coefficients[degree]);
@@ -58,27 +58,43 @@ BODY void horner(const int width, int degree, const double *coefficients, Vec *u
         u[j] = value[j];
 }
 
-/* Takes as many points at once as leave their sums in registers, to hide the latency. */
-BODY void polynomial_body(const int stages, const HwMethod *restrict method, int degree,
-                          const double *restrict coefficients, size_t count, const Vec *base,
-                          Vec *z)
+/* U at a pair of points in time. */
+BODY void mirror(const int stages, const double *values, Vec middle, const Vec *z, Vec *u)
 {
-    const int width = stages <= 2 ? 4 : stages == 3 ? 3 : stages <= 6 ? 2 : 1;
-    for (size_t i = 0; i < count; i += (size_t)width, z += (ptrdiff_t)width * stages) {
+    Vec part[2] = {values[0] * z[0], middle};
+    UNROLL
+    for (int l = 1; l < stages; l++)
+        part[l % 2] += values[l] * z[l];
+    u[0] = part[1] + part[0];
+    u[1] = part[1] - part[0];
+}
+
+/* Takes as many points in space at once as leave their sums in registers, to hide the latency. */
+BODY void polynomial_body(const int stages, const HwMirrored *restrict rule, int degree,
+                          size_t count, const Vec *base, Vec *z)
+{
+    const ptrdiff_t width = stages == 1 ? 3 : stages <= 3 ? 2 : 1;
+    for (const Vec *end = base + count; base < end; base += width, z += width * stages) {
+        Vec middle[HW_OVERRUN];
         Vec sum[HW_OVERRUN][HW_MAX_STAGES];
         UNROLL
-        for (int j = 0; j < width * stages; j++)
-            sum[j / stages][j % stages] = splat(0);
-        for (int t = 0; t < method->points; t++) {
-            Vec u[HW_OVERRUN];
+        for (int j = 0; j < width * stages; j++) {
+            middle[j % width] = base[j % width] + 0.5 * z[j % width * stages];
+            sum[j % width][j / width] = splat(0);
+        }
+        for (int t = 0; t < rule->pairs; t++) {
+            Vec u[2 * HW_OVERRUN];
             UNROLL
-            for (int j = 0; j < width; j++)
-                u[j] = weighted(stages, method->values[t], z + (ptrdiff_t)j * stages,
-                                base[i + (size_t)j]);
-            horner(width, degree, coefficients, u);
+            for (ptrdiff_t j = 0; j < width; j++)
+                mirror(stages, rule->values[t], middle[j], z + j * stages, u + 2 * j);
+            horner(2 * (int)width, degree, rule->coefficients, u);
             UNROLL
-            for (int j = 0; j < width * stages; j++)
-                sum[j % width][j / width] += method->weights[j / width][t] * u[j % width];
+            for (ptrdiff_t j = 0; j < width * stages; j++) {
+                const ptrdiff_t k = j / width;
+                const Vec *pair = u + 2 * (j % width);
+                sum[j % width][k] +=
+                    rule->weights[t][k] * (k % 2 ? pair[0] - pair[1] : pair[0] + pair[1]);
+            }
         }
         UNROLL
         for (int j = 0; j < width * stages; j++)
@@ -86,17 +102,16 @@ BODY void polynomial_body(const int stages, const HwMethod *restrict method, int
     }
 }
 
-static void polynomial(const HwMethod *method, int degree, const double *coefficients, size_t count,
-                       const double *base, double *z)
+/* The quadratic and the cubic, KdV and mKdV, get loops of known length. */
+static void polynomial(const HwMirrored *rule, size_t count, const double *base, double *z)
 {
-    const Vec *from = reading(base);
-    Vec *to = writing(z);
-    if (degree == 2) {
-        BY_STAGES(method->stages, polynomial_body, method, 2, coefficients, count, from, to)
-    } else if (degree == 3) {
-        BY_STAGES(method->stages, polynomial_body, method, 3, coefficients, count, from, to)
+    if (rule->degree == 2) {
+        BY_STAGES(rule->stages, polynomial_body, rule, 2, count, reading(base), writing(z))
+    } else if (rule->degree == 3) {
+        BY_STAGES(rule->stages, polynomial_body, rule, 3, count, reading(base), writing(z))
     } else {
-        BY_STAGES(method->stages, polynomial_body, method, degree, coefficients, count, from, to)
+        BY_STAGES(rule->stages, polynomial_body, rule, rule->degree, count, reading(base),
+                  writing(z))
     }
 }
 
