@@ -146,11 +146,14 @@ plugins_integrator_gauss_la_LDFLAGS = $(PLUGIN_LINK)
 # ---- Tests
 
 check_PROGRAMS =
-TESTS = $(check_PROGRAMS)
+SCRIPT_TESTS = tests/cli/suite.py tests/layers.sh
+TESTS = $(SCRIPT_TESTS) $(check_PROGRAMS)
 LDADD = $(CORE_LIBS)
 TEST_SUPPORT = tests/unit/support.c tests/unit/support.h
 LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/build-aux/tap-driver.sh
-AM_TESTS_ENVIRONMENT = export G_TEST_SRCDIR='$(abs_top_srcdir)' G_TEST_BUILDDIR='$(abs_top_builddir)';
+AM_TESTS_ENVIRONMENT = export G_TEST_SRCDIR='$(abs_top_srcdir)' G_TEST_BUILDDIR='$(abs_top_builddir)' \
+	HAMWAVE='$(abs_top_builddir)/hamwave' PYTHON='$(PYTHON)' LONG='$(LONG)';
+LOG_COMPILER = $(top_srcdir)/tests/launch.sh
 
 # input
 
@@ -169,3 +172,12 @@ AM_TESTS_ENVIRONMENT = export G_TEST_SRCDIR='$(abs_top_srcdir)' G_TEST_BUILDDIR=
 # studies and commands
 
 # ---- Examples, docs and packaging
+
+EXTRA_DIST += docs examples tests tools .clang-format .clang-tidy .flake8
+
+# Whole folders are distributed, but not what a build or a run has left in them.
+dist-hook:
+	cd '$(distdir)' && chmod -R u+w . && rm -f $(check_PROGRAMS) $(EXTRA_PROGRAMS) && \
+	find . \( -name .deps -o -name .dirstamp -o -name .libs -o -name __pycache__ \
+		-o -name .pytest_cache -o -name '*.o' -o -name '*.so' -o -name '*.log' \
+		-o -name '*.trs' -o -name '*.out' \) -prune -exec rm -rf {} +

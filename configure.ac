@@ -8,6 +8,12 @@ AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar -Wall -Wno-portability])
 AM_SILENT_RULES([yes])
 AC_REQUIRE_AUX_FILE([tap-driver.sh])
 
+dnl After each test, Autoconf removes a dump named "core", and would complain of our folder.
+m4_divert_text([DEFAULTS], [rm () {
+  if test "$[]1 $[]2" = "-f core"; then shift; shift; set -- -f "$[]@"; fi
+  command rm "$[]@"
+}])
+
 AC_PROG_CC
 AC_PROG_AWK
 : "${AR_FLAGS=cr}" "${ARFLAGS=cr}"
@@ -36,6 +42,16 @@ WARNINGS="$WARNINGS -Wmissing-prototypes -Wwrite-strings -Wundef -Wvla"
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
 AS_IF([test "x$enable_werror" = xyes], [WARNINGS="$WARNINGS -Werror"])
 AC_SUBST([WARNINGS])
+
+AC_ARG_ENABLE([sanitizers],
+  [AS_HELP_STRING([--enable-sanitizers], [build with AddressSanitizer and UBSan])])
+AS_IF([test "x$enable_sanitizers" = xyes],
+  [CFLAGS="$CFLAGS -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
+   CFLAGS="$CFLAGS -fno-omit-frame-pointer"])
+
+dnl Debian's own Python has the packages that the tests need, whatever comes first on the PATH.
+AC_ARG_VAR([PYTHON], [Python with pytest, for the tests of the commands])
+AC_PATH_PROG([PYTHON], [python3], [python3], [/usr/bin$PATH_SEPARATOR$PATH])
 
 AM_CONDITIONAL([X86], [test "x$host_cpu" = xx86_64])
 
