@@ -23,7 +23,10 @@ libcore_a_SOURCES += core/linalg/columns.h core/linalg/sparse.c core/linalg/spar
 	core/linalg/superlu.c
 
 # space
-libcore_a_SOURCES += core/space/space.h
+libcore_a_SOURCES += core/space/basis.c core/space/basis.h core/space/batch.c \
+	core/space/batch.h core/space/density.c core/space/errors.c core/space/field.c \
+	core/space/helmholtz.c core/space/operators.c core/space/private.h core/space/project.c \
+	core/space/recover.c core/space/space.c core/space/space.h
 
 # kernel
 libcore_a_SOURCES += core/kernel/jacobian.c core/kernel/jacobian.h core/kernel/kernels.c \
@@ -140,8 +143,16 @@ plugins_integrator_galerkin_la_LDFLAGS = $(PLUGIN_LINK)
 plugins_integrator_gauss_la_LDFLAGS = $(PLUGIN_LINK)
 
 # projections
+pkglib_LTLIBRARIES += plugins/projection/l2.la plugins/projection/ritz.la \
+	plugins/projection/smooth.la
+plugins_projection_l2_la_LDFLAGS = $(PLUGIN_LINK)
+plugins_projection_ritz_la_LDFLAGS = $(PLUGIN_LINK)
+plugins_projection_smooth_la_LDFLAGS = $(PLUGIN_LINK)
 
 # estimators
+pkglib_LTLIBRARIES += plugins/estimator/jump.la plugins/estimator/recovery.la
+plugins_estimator_jump_la_LDFLAGS = $(PLUGIN_LINK)
+plugins_estimator_recovery_la_LDFLAGS = $(PLUGIN_LINK)
 
 # ---- Tests
 
@@ -158,6 +169,9 @@ LOG_COMPILER = $(top_srcdir)/tests/launch.sh
 # input
 
 # space, projections and estimators
+check_PROGRAMS += tests/unit/test_space
+tests_unit_test_space_SOURCES = tests/unit/test_space.c tests/unit/fields.c tests/unit/fields.h \
+	tests/unit/space_operators.c tests/unit/space_suites.h
 
 # kernels and steps
 

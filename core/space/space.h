@@ -54,6 +54,10 @@ void hw_space_recover(const HwSpace *space, const double *w, double *out);
 gboolean hw_space_helmholtz(const HwSpace *space, const double *w, double *out, GError **error);
 HwStatus hw_space_project(const HwSpace *space, const HwSource *source, double *out);
 
+/* Frees the factors that hw_space_helmholtz keeps, 24 (degree + 1) bytes for each unknown. They
+ * come back, bit for bit, when they are next needed. */
+void hw_space_drop_factors(const HwSpace *space);
+
 typedef struct HwInvariants {
     double mass, momentum, energy;
 } HwInvariants;
@@ -66,7 +70,8 @@ typedef struct HwErrors {
     double l2, h1, max;
 } HwErrors;
 
-/* The norms of exact - u. If `cells` is not NULL it gets each cell's share of h1. */
+/* The norms of exact - u, integrated exactly if `exact` is a field. If `cells` is not NULL it gets
+ * each cell's share of h1. */
 HwStatus hw_space_errors(const HwSpace *space, const double *u, const HwSource *exact,
                          HwErrors *out, double *cells);
 

@@ -1,0 +1,4 @@
+/* The parts of the test_space program. */
+#pragma once
+
+void add_operator_tests(void);
