@@ -85,7 +85,12 @@ libcore_a_SOURCES += core/evolve/adapt.c core/evolve/choose.c core/evolve/choose
 
 # store
 libcore_a_SOURCES += core/base/file.c core/base/file.h
-libcore_a_SOURCES += core/store/folder.h core/store/results.h core/store/summary.h
+libcore_a_SOURCES += core/store/chain.c core/store/chain.h core/store/checkpoint.c \
+	core/store/checkpoint.h core/store/container.c core/store/container.h core/store/folder.c \
+	core/store/folder.h core/store/layout.c core/store/layout.h core/store/reader.c \
+	core/store/reader.h core/store/recorder.c core/store/recorder.h core/store/results.c \
+	core/store/results.h core/store/summary.c core/store/summary.h core/store/tree.c \
+	core/store/tree.h core/store/writer.c core/store/writer.h
 
 # report
 libcore_a_SOURCES += core/report/escape.c core/report/escape.h core/report/figure.c \

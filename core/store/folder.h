@@ -8,7 +8,6 @@
 #define HW_CHECKPOINT_FILE "checkpoint.h5"
 #define HW_PREVIOUS_FILE "checkpoint.previous.h5"
 #define HW_SEGMENT_FOLDER "segments"
-#define HW_PLUGIN_FOLDER "plugins"
 
 typedef struct HwLock HwLock;
 
@@ -19,8 +18,16 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwLock, hw_lock_free)
 
 gboolean hw_folder_in_use(const char *folder);
 
-/* Whether it has a checkpoint, a segment or solution.h5. */
+/* Whether it has a checkpoint, solution.h5, or more outputs than a run saves before its first
+ * checkpoint. */
 gboolean hw_folder_holds_run(const char *folder);
 
-/* Removes the files of a run, with its pictures and its report, and no others. Hold the lock. */
+/* Removes a run's checkpoints, results and copies of plugins, and nothing else. Hold the lock. */
 gboolean hw_folder_clear(const char *folder, GError **error);
+
+/* A segment is named for the index of its first output. These give the path of one, and the indices
+ * of all, ascending, as size_t. */
+char *hw_folder_segment(const char *folder, size_t first);
+GArray *hw_folder_segments(const char *folder);
+/* Removes those that start at `first` or later, and all drafts. */
+gboolean hw_folder_drop_segments(const char *folder, size_t first, GError **error);

@@ -31,6 +31,7 @@ typedef struct HwSummary {
     GStrv plugins;  /* "integrator galerkin 1.0", one for each plugin in use */
     GStrv choices;  /* "space.degree = 6", one for each value that hamwave chose */
     GStrv changes;  /* "t = 1: time.end = 2 (was 1)", one for each change on resuming */
+    GStrv copies;   /* the names of the plugin files that were copied into the folder */
     GStrv warnings; /* of all its processes */
     double left, right, end;
 

@@ -1,0 +1,66 @@
+/* The datasets of a result file. Segments and solution.h5 have the same layout. */
+#pragma once
+
+#include "store/container.h"
+
+extern const HwFileFormat hw_result_format;
+
+/* What a dataset has one row for. Only those of u hold more than one number. */
+typedef enum HwAxis {
+    HW_AXIS_OUTPUT,
+    HW_AXIS_NODE,
+    HW_AXIS_COEFFICIENT,
+    HW_AXIS_CELL,
+    HW_AXES
+} HwAxis;
+
+typedef struct HwColumn {
+    char *name; /* its path in the file */
+    HwAxis axis;
+    size_t width;      /* the numbers in a row */
+    gboolean integers; /* in the file; in memory all numbers are doubles */
+} HwColumn;
+
+/* The columns start with these. Then come the series, and then the shares of the cells. */
+typedef enum HwColumnIndex {
+    HW_COLUMN_U,
+    HW_COLUMN_NODE_OFFSET, /* the index of an axis' offsets is that of the axis */
+    HW_COLUMN_COEFFICIENT_OFFSET,
+    HW_COLUMN_CELL_OFFSET,
+    HW_COLUMN_DEGREE,
+    HW_COLUMN_PENALTY,
+    HW_COLUMN_NODES,
+    HW_COLUMN_COEFFICIENTS,
+    HW_COLUMN_SERIES /* the first of which is t */
+} HwColumnIndex;
+
+#define HW_SHARES_PREFIX "dg/shares/"
+
+typedef struct HwLayout {
+    GStrv series;
+    size_t samples;
+    size_t count;
+    HwColumn *columns;
+} HwLayout;
+
+HwLayout *hw_layout_new(const char *const *series, size_t samples);
+void hw_layout_free(HwLayout *layout);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwLayout, hw_layout_free)
+
+const HwColumn *hw_layout_find(const HwLayout *layout, const char *name);
+
+/* The sample points, as a new array. */
+double *hw_layout_x(const HwLayout *layout, const HwSummary *summary);
+
+/* The rows that are read, written and checksummed together. */
+size_t hw_column_block(const HwColumn *column);
+
+/* Reads or writes rows of a dataset. */
+gboolean hw_column_read(const HwColumn *column, hid_t dataset, size_t first, size_t count,
+                        double *out);
+gboolean hw_column_write(const HwColumn *column, hid_t dataset, size_t first, size_t count,
+                         const double *values);
+
+/* The sum, modulo 2^64, of the numbers' bit patterns. HDF5's Fletcher checksum passes a chunk that
+ * has been zeroed as a whole, which is how disks fail; this does not. */
+guint64 hw_bit_sum(size_t count, const double *values);
