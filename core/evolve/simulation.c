@@ -1,5 +1,6 @@
 #include "evolve/state.h"
 
+#include "base/text.h"
 #include "evolve/memory.h"
 #include "evolve/transfer.h"
 
@@ -53,15 +54,9 @@ static gboolean choose_integrator(HwSimulation *simulation, const char *spec, GE
 gboolean hw_state_configure(HwSimulation *simulation, const char *integrator, GError **error)
 {
     const HwProblem *problem = simulation->problem;
-    HwSettings *settings = &simulation->settings;
     g_autofree HwMethod *method = g_new0(HwMethod, 1);
 
-    hw_choose_rest(problem, &simulation->scales, settings);
-    if (settings->step > 0 && settings->end > 1e13 * settings->step) {
-        hw_fail(error, HW_ERROR_INPUT, "a step of %g is too short ever to reach t = %g",
-                settings->step, settings->end);
-        return hw_problem_blame(problem, "time.step", error);
-    }
+    hw_choose_rest(problem, &simulation->scales, &simulation->settings);
     simulation->integrator = problem->integrator;
     if (!problem->integrator && !choose_integrator(simulation, integrator, error))
         return FALSE;
@@ -343,17 +338,12 @@ const HwModule *hw_simulation_integrator(const HwSimulation *simulation)
     return simulation->integrator;
 }
 
-/* With the fewest digits that give the same number back. */
 static void add_choice(GPtrArray *choices, const char *key, double given, double value)
 {
-    char text[G_ASCII_DTOSTR_BUF_SIZE];
-
     if (given == value)
         return;
-    if (g_ascii_strtod(g_ascii_formatd(text, sizeof text, "%.15g", value), NULL) != value)
-        g_ascii_dtostr(text, sizeof text, value);
     g_ptr_array_add(choices, g_strdup(key));
-    g_ptr_array_add(choices, g_strdup(text));
+    g_ptr_array_add(choices, g_strdup(hw_number_format(value).text));
 }
 
 GStrv hw_simulation_choices(const HwSimulation *simulation)

@@ -98,7 +98,8 @@ static gboolean start(HwSimulation *simulation, GError **error)
 
     if (!survey)
         return hw_problem_blame(problem, DATA_KEYS, error);
-    if (!hw_choose_scales(problem, survey, &simulation->scales, error))
+    if (!hw_choose_scales(problem, survey, &simulation->scales, error) ||
+        !hw_equation_verify(problem->context->equation, survey->min, survey->max, error))
         return hw_problem_blame(problem, F_KEYS, error);
     warn_of_breaks(problem->context, survey);
 
