@@ -17,6 +17,13 @@ libcore_a_SOURCES += core/base/decode.c core/base/limits.h core/base/number.c co
 	core/base/text.h
 
 # formula
+libcore_a_SOURCES += core/formula/constants.c core/formula/constants.h \
+	core/formula/derive.c core/formula/elliptic.c core/formula/elliptic.h \
+	core/formula/formula.c core/formula/formula.h core/formula/functions.c \
+	core/formula/functions.h core/formula/graph.c core/formula/graph.h core/formula/operation.c \
+	core/formula/operation.h core/formula/parse.c core/formula/parse.h \
+	core/formula/polynomial.c core/formula/program.c core/formula/program.h \
+	core/formula/rescue.c
 
 # linalg
 libcore_a_SOURCES += core/linalg/columns.h core/linalg/sparse.c core/linalg/sparse.h \

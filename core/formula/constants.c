@@ -1,0 +1,99 @@
+#include "formula/constants.h"
+
+#include "base/error.h"
+#include "base/text.h"
+
+#include <string.h>
+
+struct HwConstants {
+    GPtrArray *names;
+    GHashTable *values; /* from those names to doubles */
+    double length;
+};
+
+static const struct {
+    const char *name;
+    double value;
+} built_in[] = {{"pi", G_PI}, {"π", G_PI}, {"e", G_E}};
+
+HwConstants *hw_constants_new(void)
+{
+    HwConstants *constants = g_new0(HwConstants, 1);
+
+    constants->names = g_ptr_array_new_with_free_func(g_free);
+    constants->values = g_hash_table_new_full(g_str_hash, g_str_equal, NULL, g_free);
+    return constants;
+}
+
+void hw_constants_free(HwConstants *constants)
+{
+    if (!constants)
+        return;
+    g_hash_table_unref(constants->values);
+    g_ptr_array_unref(constants->names);
+    g_free(constants);
+}
+
+size_t hw_name_length(const char *text)
+{
+    const char *at = text;
+
+    for (; *at; at = g_utf8_next_char(at)) {
+        gunichar c = g_utf8_get_char_validated(at, -1);
+        gboolean subscript = c >= 0x2080 && c <= 0x2089;
+
+        if (!g_unichar_validate(c) || !(c == '_' || g_unichar_isalpha(c) ||
+                                        (at > text && (g_unichar_isdigit(c) || subscript))))
+            break;
+    }
+    return (size_t)(at - text);
+}
+
+gboolean hw_constants_set(HwConstants *constants, const char *name, double value, GError **error)
+{
+    g_autofree char *shown = hw_text_excerpt(name);
+
+    if (!*name || name[hw_name_length(name)])
+        return hw_fail(error, HW_ERROR_INPUT,
+                       "'%s' cannot name a constant: use letters, digits and '_', and start with a "
+                       "letter",
+                       shown);
+    if (!name[1] && strchr("xtu", *name))
+        return hw_fail(error, HW_ERROR_INPUT,
+                       "'%s' cannot name a constant: x, t and u are reserved for the variables",
+                       name);
+    char *copy = g_strdup(name);
+    g_ptr_array_add(constants->names, copy);
+    g_hash_table_insert(constants->values, copy, g_memdup2(&value, sizeof value));
+    return TRUE;
+}
+
+void hw_constants_set_length(HwConstants *constants, double length)
+{
+    constants->length = length;
+}
+
+double hw_constants_length(const HwConstants *constants)
+{
+    return constants ? constants->length : 0;
+}
+
+gboolean hw_constants_get(const HwConstants *constants, const char *name, double *value)
+{
+    const double *found = constants ? g_hash_table_lookup(constants->values, name) : NULL;
+
+    for (size_t i = 0; !found && i < G_N_ELEMENTS(built_in); i++)
+        if (strcmp(name, built_in[i].name) == 0)
+            found = &built_in[i].value;
+    if (found)
+        *value = *found;
+    return found != NULL;
+}
+
+void hw_constants_list(const HwConstants *constants, GPtrArray *names)
+{
+    if (constants)
+        g_ptr_array_extend(names, constants->names, NULL, NULL);
+    for (size_t i = 0; i < G_N_ELEMENTS(built_in); i++)
+        g_ptr_array_add(names, (gpointer)built_in[i].name);
+}

@@ -1,0 +1,50 @@
+/* A formula as a graph of operations. Nodes are named by their index, and come after their
+ * operands. Building one folds constants, and finds the same node again instead of repeating it. */
+#pragma once
+
+#include "formula/operation.h"
+
+#include <glib.h>
+
+typedef struct HwGraph {
+    GPtrArray *nodes;
+    GHashTable *known;   /* the same nodes, as a set */
+    GArray *derivatives; /* for each node, the index of its derivative plus 1, or 0 until needed */
+    int lean;            /* the node of HwFormulaPlace.lean */
+} HwGraph;
+
+/* Every graph starts with these nodes. */
+enum { HW_ZERO, HW_ONE };
+
+HwGraph *hw_graph_new(gboolean leans);
+void hw_graph_free(HwGraph *graph);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwGraph, hw_graph_free)
+
+const HwNode *hw_graph_node(const HwGraph *graph, int index);
+
+int hw_graph_number(HwGraph *graph, double value);
+int hw_graph_leaf(HwGraph *graph, HwOperation operation);
+int hw_graph_unary(HwGraph *graph, HwOperation operation, int a);
+int hw_graph_binary(HwGraph *graph, HwOperation operation, int a, int b);
+int hw_graph_select(HwGraph *graph, int test, int if_negative, int otherwise);
+
+int hw_graph_add(HwGraph *graph, int a, int b);
+int hw_graph_subtract(HwGraph *graph, int a, int b);
+int hw_graph_multiply(HwGraph *graph, int a, int b);
+int hw_graph_divide(HwGraph *graph, int a, int b);
+int hw_graph_scale(HwGraph *graph, double factor, int a);
+int hw_graph_power(HwGraph *graph, int a, double exponent);
+
+/* dn(z, k), from the node of am(z, k). */
+int hw_graph_dn(HwGraph *graph, int amplitude, int k);
+
+/* The derivative by x: forward mode, carried out once on the graph. */
+int hw_graph_derive(HwGraph *graph, int root);
+/* The value at x + lean to first order, by which a jump picks its branch. */
+int hw_graph_leaning(HwGraph *graph, int a);
+
+/* For each node up to `root`, whether it goes into `root`. Free it with g_free. */
+gboolean *hw_graph_needed(const HwGraph *graph, int root);
+
+/* As hw_formula_polynomial. */
+int hw_graph_polynomial(const HwGraph *graph, int root, int capacity, double *coefficients);

@@ -1,0 +1,25 @@
+/* One node of a graph as straight-line code on blocks of points. */
+#pragma once
+
+#include "formula/formula.h"
+#include "formula/graph.h"
+
+typedef struct HwProgram {
+    /* In three runs: the numbers, what is the same at every x, and the rest. Here the operands of a
+     * node are registers. */
+    size_t length, first_uniform, first_varying;
+    HwNode *steps;
+    int *targets; /* the register that each step writes */
+    int x, result;
+    double *blocks;    /* the registers */
+    long double *wide; /* the same for one point */
+} HwProgram;
+
+void hw_program_compile(HwProgram *program, const HwGraph *graph, int root);
+void hw_program_clear(HwProgram *program);
+
+void hw_program_run(const HwProgram *program, HwFormulaPlace place, size_t count, const double *x,
+                    double *out);
+
+/* The value at a point where doubles gave none that is finite. */
+double hw_program_rescue(const HwProgram *program, HwFormulaPlace place, double x);
