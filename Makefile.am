@@ -155,16 +155,26 @@ plugins_integrator_galerkin_la_LDFLAGS = $(PLUGIN_LINK)
 plugins_integrator_gauss_la_LDFLAGS = $(PLUGIN_LINK)
 
 # projections
-pkglib_LTLIBRARIES += plugins/projection/l2.la plugins/projection/ritz.la \
-	plugins/projection/smooth.la
+pkglib_LTLIBRARIES += plugins/projection/central.la \
+	plugins/projection/inconsistent-ritz.la plugins/projection/l2.la \
+	plugins/projection/one-sided.la plugins/projection/ritz.la plugins/projection/smooth.la
+plugins_projection_central_la_LDFLAGS = $(PLUGIN_LINK)
+plugins_projection_inconsistent_ritz_la_LDFLAGS = $(PLUGIN_LINK)
 plugins_projection_l2_la_LDFLAGS = $(PLUGIN_LINK)
+plugins_projection_one_sided_la_LDFLAGS = $(PLUGIN_LINK)
 plugins_projection_ritz_la_LDFLAGS = $(PLUGIN_LINK)
 plugins_projection_smooth_la_LDFLAGS = $(PLUGIN_LINK)
 
 # estimators
-pkglib_LTLIBRARIES += plugins/estimator/jump.la plugins/estimator/recovery.la
+pkglib_LTLIBRARIES += plugins/estimator/bound.la plugins/estimator/companion.la \
+	plugins/estimator/jump.la plugins/estimator/reconstruction.la \
+	plugins/estimator/recovery.la plugins/estimator/residual.la
+plugins_estimator_bound_la_LDFLAGS = $(PLUGIN_LINK)
+plugins_estimator_companion_la_LDFLAGS = $(PLUGIN_LINK)
 plugins_estimator_jump_la_LDFLAGS = $(PLUGIN_LINK)
+plugins_estimator_reconstruction_la_LDFLAGS = $(PLUGIN_LINK)
 plugins_estimator_recovery_la_LDFLAGS = $(PLUGIN_LINK)
+plugins_estimator_residual_la_LDFLAGS = $(PLUGIN_LINK)
 
 # ---- Tests
 
