@@ -5,7 +5,6 @@
 enum {
     HW_LIMIT_CASE_BYTES = 1 << 20,
     HW_LIMIT_DATA_BYTES = 1 << 28, /* of a file of initial data or of nodes */
-    HW_LIMIT_DATA_COLUMNS = 10000,
     HW_LIMIT_CONSTANTS = 1000,
     HW_LIMIT_FORMULA_LENGTH = 20000, /* bytes */
     HW_LIMIT_FORMULA_NESTING = 200,
@@ -18,4 +17,5 @@ enum {
     HW_LIMIT_SWEEP_RUNS = 10000,
 };
 
-#define HW_LIMIT_STEPS 1e12 /* fixed steps in a run, and checkpoints by simulated time */
+#define HW_LIMIT_STEPS 1e12  /* fixed steps in a run, and checkpoints by simulated time */
+#define HW_LIMIT_LENGTH 1e30 /* of the domain; its reciprocal is the least */

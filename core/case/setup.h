@@ -37,6 +37,5 @@ void hw_setup_save(const HwSetup *setup, HwArchive *archive);
 
 /* A saved case, for resuming; HW_ERROR_DAMAGED if the archive holds none. It takes hw_case_set like
  * any other. Its setup has no initial data and opens no data file, unless space.nodes is set anew.
- * `folder` is the run's: a plugin that the saved case names by any path is loaded from the file of
- * the same base name in there. */
+ * `folder` is the run's, which holds the copies of the plugins that are named by path. */
 HwCase *hw_case_restore(const HwArchive *archive, const char *folder, GError **error);

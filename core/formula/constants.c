@@ -49,7 +49,18 @@ size_t hw_name_length(const char *text)
     return (size_t)(at - text);
 }
 
-gboolean hw_constants_set(HwConstants *constants, const char *name, double value, GError **error)
+gboolean hw_formula_mentions(const char *text, const char *name)
+{
+    while (*text) {
+        size_t length = hw_name_length(text);
+        if (length == strlen(name) && strncmp(text, name, length) == 0)
+            return TRUE;
+        text += MAX(length, 1);
+    }
+    return FALSE;
+}
+
+gboolean hw_constants_check_name(const char *name, GError **error)
 {
     g_autofree char *shown = hw_text_excerpt(name);
 
@@ -62,6 +73,13 @@ gboolean hw_constants_set(HwConstants *constants, const char *name, double value
         return hw_fail(error, HW_ERROR_INPUT,
                        "'%s' cannot name a constant: x, t and u are reserved for the variables",
                        name);
+    return TRUE;
+}
+
+gboolean hw_constants_set(HwConstants *constants, const char *name, double value, GError **error)
+{
+    if (!hw_constants_check_name(name, error))
+        return FALSE;
     char *copy = g_strdup(name);
     g_ptr_array_add(constants->names, copy);
     g_hash_table_insert(constants->values, copy, g_memdup2(&value, sizeof value));

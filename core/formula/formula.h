@@ -13,6 +13,7 @@ void hw_constants_free(HwConstants *constants);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwConstants, hw_constants_free)
 
 /* Refuses what is not a name, and the reserved x, t and u. */
+gboolean hw_constants_check_name(const char *name, GError **error);
 gboolean hw_constants_set(HwConstants *constants, const char *name, double value, GError **error);
 void hw_constants_set_length(HwConstants *constants, double length);
 
@@ -20,6 +21,9 @@ void hw_constants_set_length(HwConstants *constants, double length);
  * below, `constants` may be NULL. */
 gboolean hw_formula_number(const char *text, const HwConstants *constants, double *value,
                            GError **error);
+
+/* Whether `name` stands in `text` as a whole word. */
+gboolean hw_formula_mentions(const char *text, const char *name);
 
 typedef struct HwFormula HwFormula;
 

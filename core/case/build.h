@@ -1,0 +1,28 @@
+/* A setup under construction, for this folder alone. Its stages come in this order. */
+#pragma once
+
+#include "case/entries.h"
+#include "case/setup.h"
+#include "case/source.h"
+
+typedef struct HwBuild {
+    HwSetup setup; /* first, so that the problem leads back here */
+    HwCase *source;
+    HwConstants *constants;
+    GHashTable *numbers; /* from numeric keys and constants to doubles */
+    HwEquation *equation;
+    GArray *nodes;
+    HwFunctionSource initial, *exact;
+    HwSpace *result_space; /* these three if solution.file is a result */
+    double *result_field;
+    HwSource result;
+} HwBuild;
+
+/* The constants, the domain and the settings. */
+gboolean hw_build_numbers(HwBuild *build, GError **error);
+gboolean hw_build_modules(HwBuild *build, GError **error);
+/* The mesh, the exact solution and the initial data. */
+gboolean hw_build_data(HwBuild *build, HwResultReader *reader, GError **error);
+
+/* The module that is loaded for a key that names one plugin, or NULL. */
+const HwModule *hw_build_module_of(const HwBuild *build, const char *key);

@@ -1,0 +1,264 @@
+#include "base/error.h"
+#include "base/limits.h"
+#include "base/text.h"
+#include "case/entries.h"
+#include "formula/formula.h"
+
+#include <string.h>
+
+static void entry_free(gpointer data)
+{
+    HwCaseEntry *entry = data;
+
+    g_free(entry->key);
+    g_free(entry->value);
+    g_free(entry->origin);
+    g_free(entry);
+}
+
+/* ".." stays, since after a symbolic link it does not undo the name before it. */
+static char *absolute(const char *path, const char *folder)
+{
+    g_autofree char *current = g_get_current_dir();
+
+    if (g_path_is_absolute(path))
+        return g_strdup(path);
+    g_autofree char *joined = g_build_filename(folder ? folder : current, path, NULL);
+    return strstr(joined, "..") ? g_steal_pointer(&joined) : g_canonicalize_filename(joined, NULL);
+}
+
+HwCase *hw_case_new(const char *name, const char *folder)
+{
+    HwCase *self = g_new0(HwCase, 1);
+
+    self->name = g_strdup(name);
+    self->folder = absolute(folder ? folder : ".", NULL);
+    self->entries = g_ptr_array_new_with_free_func(entry_free);
+    return self;
+}
+
+HwCase *hw_case_copy(const HwCase *self)
+{
+    HwCase *copy = hw_case_new(self->name, self->folder);
+
+    for (guint i = 0; i < self->entries->len; i++) {
+        const HwCaseEntry *entry = self->entries->pdata[i];
+        hw_case_store(copy, entry->key, entry->value, entry->origin)->from_option =
+            entry->from_option;
+    }
+    copy->restored = self->restored;
+    copy->nodes = self->nodes ? g_array_ref(self->nodes) : NULL;
+    return copy;
+}
+
+void hw_case_free(HwCase *self)
+{
+    if (!self)
+        return;
+    g_free(self->name);
+    g_free(self->folder);
+    g_ptr_array_unref(self->entries);
+    if (self->nodes)
+        g_array_unref(self->nodes);
+    g_free(self);
+}
+
+const char *hw_case_name(const HwCase *self)
+{
+    return self->name;
+}
+
+const char *hw_case_folder(const HwCase *self)
+{
+    return self->folder;
+}
+
+HwCaseEntry *hw_case_entry(const HwCase *self, const char *key)
+{
+    for (guint i = 0; i < self->entries->len; i++) {
+        HwCaseEntry *entry = self->entries->pdata[i];
+        if (strcmp(entry->key, key) == 0)
+            return entry;
+    }
+    return NULL;
+}
+
+HwCaseEntry *hw_case_store(HwCase *self, const char *key, const char *value, const char *origin)
+{
+    HwCaseEntry *entry = hw_case_entry(self, key);
+
+    if (!entry) {
+        entry = g_new0(HwCaseEntry, 1);
+        g_ptr_array_add(self->entries, entry);
+    }
+    HwCaseEntry old = *entry;
+    *entry = (HwCaseEntry){g_strdup(key), g_strdup(value), g_strdup(origin), FALSE};
+    g_free(old.key);
+    g_free(old.value);
+    g_free(old.origin);
+    return entry;
+}
+
+gboolean hw_case_check_size(const HwCase *self, GError **error)
+{
+    int constants = 0;
+
+    for (guint i = 0; i < self->entries->len; i++)
+        constants += hw_key_is_constant(((const HwCaseEntry *)self->entries->pdata[i])->key);
+    return constants <= HW_LIMIT_CONSTANTS ||
+           hw_fail(error, HW_ERROR_INPUT, "more constants than the limit of %d",
+                   HW_LIMIT_CONSTANTS);
+}
+
+/* Moves the last entry, a new constant, in front of the first constant that uses it. */
+static void place_constant(HwCase *self, const char *name)
+{
+    guint last = self->entries->len - 1;
+
+    for (guint i = 0; i < last; i++) {
+        const HwCaseEntry *entry = self->entries->pdata[i];
+        if (hw_key_is_constant(entry->key) && hw_formula_mentions(entry->value, name)) {
+            g_ptr_array_insert(self->entries, (int)i, g_ptr_array_steal_index(self->entries, last));
+            return;
+        }
+    }
+}
+
+void hw_case_put(HwCase *self, const char *key, const char *value)
+{
+    const HwKey *known = hw_key_find(key);
+    HwCaseEntry *old = hw_case_entry(self, key);
+    g_autofree char *origin = g_strconcat("--set ", key, NULL);
+
+    if (strcmp(key, "space.nodes") == 0 && self->nodes)
+        g_array_unref(g_steal_pointer(&self->nodes));
+    if (!value) {
+        g_ptr_array_remove(self->entries, old);
+        return;
+    }
+    hw_case_store(self, key, value, origin)->from_option = TRUE;
+    if (known && known->excludes)
+        g_ptr_array_remove(self->entries, hw_case_entry(self, known->excludes));
+    if (!old && hw_key_is_constant(key))
+        place_constant(self, key + strlen(HW_CONSTANT_PREFIX));
+}
+
+static gboolean set(HwCase *self, const char *assignment, GError **error)
+{
+    const char *equals = strchr(assignment, '=');
+
+    if (!equals) {
+        g_autofree char *shown = hw_text_excerpt(assignment);
+        return hw_fail(error, HW_ERROR_INPUT, "'%s' should be section.key=value, as in time.end=10",
+                       shown);
+    }
+    g_autofree char *typed = g_strstrip(g_strndup(assignment, (size_t)(equals - assignment)));
+    g_autofree char *constant = g_strconcat(HW_CONSTANT_PREFIX, typed, NULL);
+    if (hw_case_entry(self, constant))
+        return hw_fail(error, HW_ERROR_INPUT, "unknown key '%s'; the nearest is %s", typed,
+                       constant);
+    g_autofree char *key = hw_case_key(typed, error);
+    if (!key)
+        return FALSE;
+    g_autofree char *value = hw_value_read(key, equals + 1, FALSE);
+    hw_case_put(self, key, *value ? value : NULL);
+    return hw_case_check_size(self, error);
+}
+
+gboolean hw_case_set(HwCase *self, const char *assignment, GError **error)
+{
+    if (set(self, assignment, error))
+        return TRUE;
+    g_prefix_error(error, "--set: ");
+    return FALSE;
+}
+
+const char *hw_case_get(const HwCase *self, const char *key)
+{
+    const HwCaseEntry *entry = hw_case_entry(self, key);
+
+    return entry ? entry->value : NULL;
+}
+
+const char *hw_case_value(const HwCase *self, const char *key)
+{
+    const char *value = hw_case_get(self, key);
+    const HwKey *known = hw_key_find(key);
+
+    return value || !known ? value : known->fallback;
+}
+
+const char *hw_case_origin(const HwCase *self, const char *key)
+{
+    const HwCaseEntry *entry = hw_case_entry(self, key);
+
+    return entry ? entry->origin : self->name;
+}
+
+gboolean hw_case_blame(const HwCase *self, const char *key, GError **error)
+{
+    const HwCaseEntry *entry = hw_case_entry(self, key);
+
+    if (entry && entry->from_option)
+        g_prefix_error(error, "%s: ", entry->origin);
+    else
+        g_prefix_error(error, "%s: %s: ", hw_case_origin(self, key), key);
+    if (error && *error)
+        (*error)->code = HW_ERROR_INPUT;
+    return FALSE;
+}
+
+gboolean hw_case_fail(const HwCase *self, const char *key, GError **error, const char *format, ...)
+{
+    va_list arguments;
+
+    va_start(arguments, format);
+    g_propagate_error(error, g_error_new_valist(HW_ERROR, HW_ERROR_INPUT, format, arguments));
+    va_end(arguments);
+    return hw_case_blame(self, key, error);
+}
+
+GStrv hw_case_keys(const HwCase *self)
+{
+    g_autoptr(GStrvBuilder) keys = g_strv_builder_new();
+
+    for (guint i = 0; i < self->entries->len; i++) {
+        const HwCaseEntry *entry = self->entries->pdata[i];
+        if (hw_key_is_constant(entry->key))
+            g_strv_builder_add(keys, entry->key);
+    }
+    for (const HwKey *key = hw_keys; key->name; key++)
+        if (hw_case_entry(self, key->name))
+            g_strv_builder_add(keys, key->name);
+    return g_strv_builder_end(keys);
+}
+
+char *hw_case_path(const HwCase *self, const char *key, const char *path)
+{
+    const HwCaseEntry *entry = hw_case_entry(self, key);
+
+    if (g_str_has_prefix(path, "~/"))
+        return g_build_filename(g_get_home_dir(), path + 2, NULL);
+    g_autofree char *beside = absolute(path, self->folder);
+    if (entry && entry->from_option && !g_file_test(beside, G_FILE_TEST_EXISTS) &&
+        g_file_test(path, G_FILE_TEST_EXISTS))
+        return absolute(path, NULL);
+    return g_steal_pointer(&beside);
+}
+
+char *hw_case_text(const HwCase *self)
+{
+    g_auto(GStrv) keys = hw_case_keys(self);
+    GString *text = g_string_new(NULL);
+
+    for (size_t i = 0; keys[i]; i++) {
+        size_t section = strcspn(keys[i], ".");
+
+        if (i == 0 || strncmp(keys[i], keys[i - 1], section + 1) != 0)
+            g_string_append_printf(text, "%s[%.*s]\n", i ? "\n" : "", (int)section, keys[i]);
+        g_string_append_printf(text, "%s = ", keys[i] + section + 1);
+        hw_value_write(text, hw_case_get(self, keys[i]));
+        g_string_append_c(text, '\n');
+    }
+    return g_string_free(text, FALSE);
+}

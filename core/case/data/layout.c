@@ -1,0 +1,309 @@
+#include "case/data/layout.h"
+
+#include "base/error.h"
+#include "base/text.h"
+#include "case/data/row.h"
+
+#include <string.h>
+
+/* The rows that the layout is judged by, and the lines above the data that may be their header. */
+enum { PROBED_ROWS = 2000, PROBED_BYTES = 1 << 20, HEADER_LINES = 20, FEWEST_ACROSS = 4 };
+
+/* In the order that settles a tie. */
+static const char separators[] = "\t;|, ";
+
+typedef struct Probe {
+    const GPtrArray *lines;
+    const char *name;
+    gboolean with_u;
+    GArray *rows; /* the numbers of the lines that are neither blank nor comments */
+    char *text;   /* the line last split, and its cells */
+    GPtrArray *cells;
+} Probe;
+
+static const char *line_of(const Probe *probe, guint row)
+{
+    return probe->lines->pdata[g_array_index(probe->rows, guint, row)];
+}
+
+static char **split(Probe *probe, const char *line, char separator)
+{
+    g_free(probe->text);
+    probe->text = g_strdup(line);
+    hw_row_split(probe->text, separator, probe->cells);
+    return (char **)probe->cells->pdata;
+}
+
+void hw_layout_pack(GPtrArray *cells)
+{
+    guint kept = 0;
+
+    for (guint i = 0; i < cells->len; i++)
+        if (*(const char *)cells->pdata[i])
+            cells->pdata[kept++] = cells->pdata[i];
+    g_ptr_array_set_size(cells, (int)kept);
+}
+
+static void gather_rows(Probe *probe)
+{
+    size_t bytes = 0;
+
+    for (guint i = 0; i < probe->lines->len && probe->rows->len < PROBED_ROWS; i++) {
+        const char *line = probe->lines->pdata[i];
+        if (!line[strspn(line, " \t\f\v;|,\"")] || hw_row_comment(line))
+            continue;
+        g_array_append_val(probe->rows, i);
+        bytes += strlen(line);
+        if (bytes > PROBED_BYTES && probe->rows->len > 2)
+            break;
+    }
+}
+
+/* How many digits of the file end up in numbers. The right separator leaves none out. */
+static size_t digits_read(Probe *probe, char separator)
+{
+    size_t digits = 0;
+
+    for (guint row = 0; row < probe->rows->len; row++) {
+        char **cells = split(probe, line_of(probe, row), separator);
+        gboolean prose = FALSE;
+        size_t in_row = 0;
+
+        for (guint i = 0; i < probe->cells->len; i++) {
+            gboolean number = hw_cell_is_number(cells[i]);
+            prose |= !number && separator == ' ';
+            for (const char *at = cells[i]; number && *at; at++)
+                in_row += g_ascii_isdigit(*at) ? 2 : 0;
+        }
+        digits += prose ? in_row / 2 : in_row;
+    }
+    return digits;
+}
+
+/* The separator that reads the most. `*tied` tells whether a comma would read as much. */
+static char find_separator(Probe *probe, gboolean *tied)
+{
+    char best = ' ';
+    size_t most = 0;
+    size_t with_comma = 0;
+
+    for (const char *separator = separators; *separator; separator++) {
+        size_t digits = digits_read(probe, *separator);
+        if (*separator == ',')
+            with_comma = digits;
+        if (digits > most) {
+            most = digits;
+            best = *separator;
+        }
+    }
+    *tied = best != ',' && with_comma == most;
+    return best;
+}
+
+/* Rows such as 3,25 hold one number with a decimal comma, or two whole numbers. Two columns need an
+ * x that moves one way; the whole parts of samples repeat, and fractions start with zeros. */
+static gboolean settle_commas(Probe *probe, char *separator, GError **error)
+{
+    guint pairs = 0;
+    guint moves[3] = {0}; /* down, level, up */
+    gboolean fraction = FALSE;
+    double last = 0;
+
+    for (guint row = 0; row < probe->rows->len; row++) {
+        char **cells = split(probe, line_of(probe, row), ',');
+        double whole = 0;
+
+        if (probe->cells->len == 2 && hw_cell_heading(cells[0]) && hw_cell_heading(cells[1])) {
+            *separator = ',';
+            return TRUE;
+        }
+        if (probe->cells->len == 1 && hw_cell_heading(cells[0]) == 'u')
+            return TRUE;
+        if (probe->cells->len != 2 || !hw_number_read(cells[0], '.', &whole))
+            continue;
+        fraction |= (cells[1][0] == '0' && g_ascii_isdigit(cells[1][1])) || !strcmp(cells[0], "-0");
+        moves[1 + (whole > last) - (whole < last)] += pairs++ > 0;
+        last = whole;
+    }
+    gboolean one_way = !moves[1] && (!moves[0] || !moves[2]);
+    if (pairs == 0 || fraction || (!one_way && 4 * moves[1] >= pairs))
+        return TRUE;
+    *separator = ',';
+    return one_way ||
+           hw_fail(error, HW_ERROR_INPUT,
+                   "%s: the commas are ambiguous: they may be decimal marks, or lie between x and "
+                   "u. Head the data with 'u' or with 'x,u'",
+                   probe->name);
+}
+
+static gboolean looks_numeric(const char *cell)
+{
+    cell += strspn(cell, "+-.");
+    return g_ascii_isdigit(*cell);
+}
+
+/* The cells of the row last split, as a number whose bits tell the filled cells that are numbers.
+ */
+static guint64 pattern(const Probe *probe)
+{
+    guint64 bits = 0;
+
+    for (guint i = 0; i < probe->cells->len; i++)
+        if (hw_cell_is_number(probe->cells->pdata[i]))
+            bits |= G_GUINT64_CONSTANT(1) << MIN(i, 63);
+    return bits;
+}
+
+/* Whether the row last split is data gone wrong, which must not be passed over as a title. */
+static gboolean is_damaged(const Probe *probe, guint width)
+{
+    for (guint i = 0; i < probe->cells->len; i++) {
+        const char *cell = probe->cells->pdata[i];
+        if (*cell)
+            return probe->cells->len <= width &&
+                   (hw_cell_is_missing(cell) || (looks_numeric(cell) && !strchr(cell, ' ')));
+    }
+    return FALSE;
+}
+
+/* The data start at the first row that has numbers where the median row has them. */
+static guint find_first_row(Probe *probe, char separator)
+{
+    guint typical = probe->rows->len;
+    guint64 bits = 0;
+
+    for (guint tried = 0; !bits && tried < probe->rows->len; tried++) {
+        typical = (probe->rows->len * 2 / 3 + tried) % probe->rows->len;
+        split(probe, line_of(probe, typical), separator);
+        bits = pattern(probe);
+    }
+    guint width = probe->cells->len;
+    for (guint row = 0; row < typical; row++) {
+        char **cells = split(probe, line_of(probe, row), separator);
+        guint64 own = pattern(probe);
+
+        if ((own && (own & bits) == own && (own == bits || hw_cell_is_number(cells[0])) &&
+             probe->cells->len <= width + 1) ||
+            is_damaged(probe, width))
+            return row;
+    }
+    return typical;
+}
+
+/* Notes the columns that the row last split names. FALSE if it names one twice. */
+static gboolean read_headings(const Probe *probe, HwLayout *layout)
+{
+    gboolean unique = TRUE;
+
+    layout->x = layout->u = HW_NO_COLUMN;
+    for (guint i = 0; i < probe->cells->len; i++) {
+        char heading = hw_cell_heading(probe->cells->pdata[i]);
+        int *column = heading == 'x' ? &layout->x : &layout->u;
+
+        if (!heading || (heading == 'u' && !probe->with_u))
+            continue;
+        unique &= *column == HW_NO_COLUMN;
+        *column = (int)i;
+    }
+    return unique;
+}
+
+/* Whether a line heads data of this width. A comment may have another separator than they do. */
+static gboolean is_header(Probe *probe, const char *line, HwLayout *layout)
+{
+    const char *comment = hw_row_comment(line);
+    const char tries[] = {layout->separator, ',', ' ', '\0'};
+
+    for (const char *separator = tries; *separator; separator++) {
+        gboolean rigid = *separator == layout->separator && *separator != ' ';
+
+        split(probe, comment ? comment : line, *separator);
+        read_headings(probe, layout);
+        gboolean both = layout->x != HW_NO_COLUMN && layout->u != HW_NO_COLUMN;
+        if ((layout->x != HW_NO_COLUMN || layout->u != HW_NO_COLUMN) &&
+            (probe->cells->len == layout->width || (rigid && both && !comment)))
+            return TRUE;
+    }
+    layout->x = layout->u = HW_NO_COLUMN;
+    return FALSE;
+}
+
+static gboolean use_header(const Probe *probe, guint line, HwLayout *layout, GError **error)
+{
+    guint width = layout->width = probe->cells->len;
+
+    if (!read_headings(probe, layout))
+        return hw_fail(error, HW_ERROR_INPUT,
+                       "%s:%u: two columns are headed x, or two u, which is ambiguous: rename one",
+                       probe->name, line + 1);
+    if (!probe->with_u)
+        return TRUE;
+    if (width == 2 && layout->u == HW_NO_COLUMN)
+        layout->u = 1 - layout->x;
+    /* A column without a heading is the index that pandas and R write. */
+    if (width == 2 && layout->x == HW_NO_COLUMN &&
+        *(const char *)probe->cells->pdata[1 - layout->u])
+        layout->x = 1 - layout->u;
+    if (layout->u != HW_NO_COLUMN && (layout->x != HW_NO_COLUMN || width <= 2))
+        return TRUE;
+    return hw_fail(error, HW_ERROR_INPUT, "%s:%u: no column is headed %c", probe->name, line + 1,
+                   layout->u == HW_NO_COLUMN ? 'u' : 'x');
+}
+
+/* Without a header, the columns are u, or x and u; and so are one or two long rows. */
+static gboolean use_positions(Probe *probe, guint rows, HwLayout *layout, GError **error)
+{
+    guint most = probe->with_u ? 2 : 1;
+
+    split(probe, probe->lines->pdata[layout->first_line], layout->separator);
+    hw_layout_pack(probe->cells);
+    layout->packed = TRUE;
+    layout->width = probe->cells->len;
+    layout->across = rows <= most && layout->width >= FEWEST_ACROSS;
+
+    guint count = layout->across ? rows : layout->width;
+    if (count > most)
+        return hw_fail(error, HW_ERROR_INPUT,
+                       "%s:%u: there are %u columns, and it is ambiguous which to take: head them, "
+                       "%s%s",
+                       probe->name, layout->first_line + 1, count,
+                       probe->with_u ? "one with x and one with u" : "the nodes with x",
+                       layout->separator == ',' ? ". With decimal commas, separate by ';'" : "");
+    layout->x = count == most ? 0 : HW_NO_COLUMN;
+    layout->u = probe->with_u ? (int)count - 1 : HW_NO_COLUMN;
+    return TRUE;
+}
+
+static gboolean find(Probe *probe, HwLayout *layout, GError **error)
+{
+    gboolean tied = FALSE;
+
+    gather_rows(probe);
+    *layout = (HwLayout){.separator = find_separator(probe, &tied)};
+    if (digits_read(probe, layout->separator) == 0)
+        return hw_fail(error, HW_ERROR_INPUT, "%s: the file holds no rows of numbers", probe->name);
+    if (tied && probe->with_u && !settle_commas(probe, &layout->separator, error))
+        return FALSE;
+
+    guint row = find_first_row(probe, layout->separator);
+    layout->first_line = g_array_index(probe->rows, guint, row);
+    split(probe, line_of(probe, row), layout->separator);
+    layout->width = probe->cells->len;
+    for (guint line = layout->first_line; line > 0 && line + HEADER_LINES > layout->first_line;) {
+        if (is_header(probe, probe->lines->pdata[--line], layout))
+            return use_header(probe, line, layout, error);
+    }
+    return use_positions(probe, probe->rows->len - row, layout, error);
+}
+
+gboolean hw_layout_find(const GPtrArray *lines, const char *name, gboolean with_u, HwLayout *layout,
+                        GError **error)
+{
+    g_autoptr(GArray) rows = g_array_new(FALSE, FALSE, sizeof(guint));
+    g_autoptr(GPtrArray) cells = g_ptr_array_sized_new(1);
+    Probe probe = {lines, name, with_u, rows, NULL, cells};
+    gboolean found = find(&probe, layout, error);
+
+    g_free(probe.text);
+    return found;
+}

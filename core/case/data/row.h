@@ -1,0 +1,22 @@
+/* One line of a data file: its comment, its cells, and what each of them is. */
+#pragma once
+
+#include <glib.h>
+
+/* What a comment line says after its mark; NULL for any other line. */
+const char *hw_row_comment(const char *line);
+
+/* Cuts `line` in place, and fills `cells` with its trimmed and unquoted cells, without a comment
+ * after them or empty ones at the end. The separator ' ' stands for any run of blanks. */
+void hw_row_split(char *line, char separator, GPtrArray *cells);
+
+/* Reads a number with this decimal mark, and, if `grouped`, with the other mark between thousands.
+ */
+gboolean hw_cell_read(const char *cell, char mark, gboolean grouped, double *value);
+/* Whether it can be read in any of those ways. */
+gboolean hw_cell_is_number(const char *cell);
+/* Whether it is what programs write for want of a number: NaN, Inf, #DIV/0! and the like. */
+gboolean hw_cell_is_missing(const char *cell);
+
+/* 'x' or 'u' for a heading such as "X", "x (m)", "u0" or "u(x, 0)"; otherwise 0. */
+char hw_cell_heading(const char *cell);

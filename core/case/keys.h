@@ -1,0 +1,40 @@
+/* The one table of the keys of a case. Constants are not in it. */
+#pragma once
+
+#include <glib.h>
+
+#define HW_CONSTANT_PREFIX "constants."
+
+typedef enum HwKeyType {
+    HW_KEY_REAL,
+    HW_KEY_POSITIVE,
+    HW_KEY_NOT_NEGATIVE,
+    HW_KEY_WHOLE,
+    HW_KEY_FORMULA,
+    HW_KEY_PATH,
+    HW_KEY_PLUGIN,
+    HW_KEY_PLUGIN_LIST,
+} HwKeyType;
+
+typedef struct HwKey {
+    const char *name; /* "section.key" */
+    HwKeyType type;
+    const char *help;
+    const char *fallback; /* the default, unless there is none or it is chosen */
+    const char *excludes;
+    int min, max; /* of a whole number */
+} HwKey;
+
+/* In the order of a written case, ending in a key without a name. */
+extern const HwKey hw_keys[];
+
+/* NULL for a constant, and for what is no key. */
+const HwKey *hw_key_find(const char *name);
+
+static inline gboolean hw_key_is_constant(const char *name)
+{
+    return g_str_has_prefix(name, HW_CONSTANT_PREFIX);
+}
+
+/* Refuses a section, in lower case, that there is not. */
+gboolean hw_key_check_section(const char *section, GError **error);

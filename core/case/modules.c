@@ -1,0 +1,163 @@
+/* The plugins that a case names. */
+#include "base/limits.h"
+#include "base/text.h"
+#include "case/build.h"
+#include "evolve/stepper.h"
+
+#include <string.h>
+
+/* The folder that a path in `spec` starts from. */
+static char *folder_for(const HwCase *source, const char *key, const char *spec)
+{
+    const char *suffix = g_strrstr(spec, ".so");
+
+    if (!suffix)
+        return g_strdup(source->folder);
+    g_autofree char *path = g_strndup(spec, (size_t)(suffix - spec) + strlen(".so"));
+    g_autofree char *found = hw_case_path(source, key, path);
+    g_autofree char *beside = g_build_filename(source->folder, path, NULL);
+    gboolean elsewhere =
+        g_file_test(found, G_FILE_TEST_EXISTS) && !g_file_test(beside, G_FILE_TEST_EXISTS);
+    return elsewhere ? g_get_current_dir() : g_strdup(source->folder);
+}
+
+static HwModule *load(HwBuild *build, HwKind kind, const char *key, const char *spec,
+                      GError **error)
+{
+    HwContext *context = build->setup.problem.context;
+    g_autofree char *folder = folder_for(build->source, key, spec);
+
+    context->folder = folder;
+    HwModule *module = hw_module_new(context, kind, spec, error);
+    context->folder = build->source->folder;
+    if (module)
+        g_ptr_array_add(build->setup.modules, module);
+    else
+        hw_case_blame(build->source, key, error);
+    return module;
+}
+
+static HwModule *load_key(HwBuild *build, HwKind kind, const char *key, GError **error)
+{
+    return load(build, kind, key, hw_case_value(build->source, key), error);
+}
+
+/* Parsed here first, so that a slip is not taken for one in the parameters of a plugin. */
+static HwModule *load_formula(HwBuild *build, const char *text, GError **error)
+{
+    g_autoptr(HwFormula) formula = hw_formula_new(text, "u", build->constants, error);
+    g_autofree char *spec = g_strdelimit(g_strdup_printf("formula(f=%s)", text), "\t", ' ');
+    double lone = 0;
+
+    if (!formula) {
+        hw_case_blame(build->source, "equation.f", error);
+        return NULL;
+    }
+    if (hw_number_read(text, ',', &lone))
+        g_strdelimit(spec, ",", '.');
+    return load(build, HW_NONLINEARITY, "equation.f", spec, error);
+}
+
+static gboolean load_equation(HwBuild *build, GError **error)
+{
+    HwSetup *setup = &build->setup;
+    const char *f = hw_case_get(build->source, "equation.f");
+
+    setup->nonlinearity = f ? load_formula(build, f, error)
+                            : load_key(build, HW_NONLINEARITY, "equation.nonlinearity", error);
+    if (!setup->nonlinearity)
+        return FALSE;
+    build->equation =
+        hw_equation_new(setup->nonlinearity, hw_setup_number(setup, "equation.dispersion"));
+    setup->problem.context->equation = build->equation;
+    return TRUE;
+}
+
+static gboolean load_integrator(HwBuild *build, GError **error)
+{
+    const char *key = "time.integrator";
+    HwProblem *problem = &build->setup.problem;
+    HwMethod method;
+
+    if (!hw_case_get(build->source, key))
+        return TRUE;
+    problem->integrator = load_key(build, HW_INTEGRATOR, key, error);
+    if (!problem->integrator)
+        return FALSE;
+    if (!hw_integrator_method(problem->integrator, &method, error))
+        return hw_case_blame(build->source, key, error);
+    return method.order <= HW_LIMIT_ORDER ||
+           hw_case_fail(build->source, key, error,
+                        "the order must be from 2 to the limit of %d, and is %d; higher ones are "
+                        "kept for the finer solutions of estimators",
+                        HW_LIMIT_ORDER, method.order);
+}
+
+static gboolean load_estimator(HwBuild *build, const char *key, const char *spec, GError **error)
+{
+    GPtrArray *estimators = build->setup.problem.estimators;
+
+    if (estimators->len == HW_LIMIT_ESTIMATORS)
+        return hw_case_fail(build->source, key, error, "more estimators than the limit of %d",
+                            HW_LIMIT_ESTIMATORS);
+    HwModule *module = load(build, HW_ESTIMATOR, key, spec, error);
+    if (!module)
+        return FALSE;
+    for (guint i = 0; i < estimators->len; i++)
+        if (g_ascii_strcasecmp(hw_module_label(estimators->pdata[i]), hw_module_label(module)) == 0)
+            return hw_case_fail(build->source, key, error,
+                                "two estimators are labelled '%s': give one another label, as in "
+                                "%s(label=second)",
+                                hw_module_label(module), hw_module_plugin(module)->name);
+    g_ptr_array_add(estimators, module);
+    return TRUE;
+}
+
+static gboolean load_estimators(HwBuild *build, GError **error)
+{
+    const char *key = "estimate.estimators";
+    const char *list = hw_case_get(build->source, key);
+    g_auto(GStrv) specs = hw_text_split(list && g_ascii_strcasecmp(list, "none") != 0 ? list : "");
+
+    for (char **spec = specs; *spec; spec++)
+        if (**spec && !load_estimator(build, key, *spec, error))
+            return FALSE;
+    return TRUE;
+}
+
+static gboolean load_driver(HwBuild *build, GError **error)
+{
+    HwProblem *problem = &build->setup.problem;
+
+    if (problem->settings.adapt_tolerance == 0)
+        return TRUE;
+    problem->driver = load_key(build, HW_ESTIMATOR, "adapt.estimator", error);
+    return problem->driver != NULL;
+}
+
+gboolean hw_build_modules(HwBuild *build, GError **error)
+{
+    HwContext *context = build->setup.problem.context;
+
+    if (!load_equation(build, error))
+        return FALSE;
+    context->projection = load_key(build, HW_PROJECTION, "space.projection", error);
+    if (!context->projection)
+        return FALSE;
+    context->transfer = load_key(build, HW_PROJECTION, "adapt.transfer", error);
+    return context->transfer && load_integrator(build, error) && load_estimators(build, error) &&
+           load_driver(build, error);
+}
+
+const HwModule *hw_build_module_of(const HwBuild *build, const char *key)
+{
+    const HwProblem *problem = &build->setup.problem;
+
+    if (strcmp(key, "equation.nonlinearity") == 0)
+        return hw_case_get(build->source, key) ? build->setup.nonlinearity : NULL;
+    if (strcmp(key, "space.projection") == 0)
+        return problem->context->projection;
+    if (strcmp(key, "adapt.transfer") == 0)
+        return problem->context->transfer;
+    return strcmp(key, "time.integrator") == 0 ? problem->integrator : problem->driver;
+}

@@ -1,0 +1,222 @@
+/* The numbers of a case, each checked for its range and then against the others. */
+#include "base/error.h"
+#include "base/limits.h"
+#include "base/text.h"
+#include "case/build.h"
+
+#include <math.h>
+#include <string.h>
+
+static void record(HwBuild *build, const char *key, double value)
+{
+    g_hash_table_insert(build->numbers, g_strdup(key), g_memdup2(&value, sizeof value));
+}
+
+static double number_or(const HwBuild *build, const char *key, double fallback)
+{
+    double value = hw_setup_number(&build->setup, key);
+
+    return isnan(value) ? fallback : value;
+}
+
+/* `keys` starts at the constant that failed. */
+static gboolean blame_constant(const HwCase *source, char **keys, GError **error)
+{
+    for (char **later = keys; *later && hw_key_is_constant(*later); later++) {
+        const char *name = *later + strlen(HW_CONSTANT_PREFIX);
+
+        if (hw_formula_mentions(hw_case_get(source, *keys), name)) {
+            g_clear_error(error);
+            return hw_case_fail(source, *keys, error,
+                                "'%s' has no value yet: a constant may use only those above it",
+                                name);
+        }
+    }
+    return hw_case_blame(source, *keys, error);
+}
+
+/* Without this, a slip in --set constants.NAME would change nothing, in silence. */
+static void warn_if_unused(const HwBuild *build, const char *key)
+{
+    const HwCase *source = build->source;
+
+    if (!hw_case_entry(source, key)->from_option)
+        return;
+    for (guint i = 0; i < source->entries->len; i++) {
+        const HwCaseEntry *entry = source->entries->pdata[i];
+        if (hw_formula_mentions(entry->value, key + strlen(HW_CONSTANT_PREFIX)))
+            return;
+    }
+    hw_context_warn(build->setup.problem.context, "%s is set, but nothing in the case uses it",
+                    key);
+}
+
+static gboolean read_constants(HwBuild *build, GError **error)
+{
+    g_auto(GStrv) keys = hw_case_keys(build->source);
+
+    for (char **key = keys; *key && hw_key_is_constant(*key); key++) {
+        double value = 0;
+
+        if (!hw_formula_number(hw_case_get(build->source, *key), build->constants, &value, error) ||
+            !hw_constants_set(build->constants, *key + strlen(HW_CONSTANT_PREFIX), value, error))
+            return blame_constant(build->source, key, error);
+        record(build, *key, value);
+        warn_if_unused(build, *key);
+    }
+    return TRUE;
+}
+
+/* A formula such as 40/0.1 may miss its whole number by round-off. */
+static gboolean check_whole(const HwKey *key, const char *text, double *value, GError **error)
+{
+    double whole = round(*value);
+
+    if (key->max >= 1000 && hw_number_is_ambiguous(text, '.'))
+        return hw_fail(error, HW_ERROR_INPUT,
+                       "%s is ambiguous: write a whole number, with no mark between thousands",
+                       text);
+    if (fabs(*value - whole) > 1e-13 * fabs(whole))
+        return hw_fail(error, HW_ERROR_INPUT, "must be a whole number, and is %s",
+                       hw_number_format(*value).text);
+    if (whole < key->min || whole > key->max)
+        return hw_fail(error, HW_ERROR_INPUT, "must be from %d to %s%d, and is %s", key->min,
+                       whole > key->max ? "the limit of " : "", key->max,
+                       hw_number_format(whole).text);
+    *value = whole;
+    return TRUE;
+}
+
+static gboolean check_range(const HwKey *key, const char *text, double *value, GError **error)
+{
+    if (key->type == HW_KEY_WHOLE)
+        return check_whole(key, text, value, error);
+    if (key->type == HW_KEY_POSITIVE && *value <= 0)
+        return hw_fail(error, HW_ERROR_INPUT, "must be positive, and is %s",
+                       hw_number_format(*value).text);
+    if (key->type == HW_KEY_NOT_NEGATIVE && *value < 0)
+        return hw_fail(error, HW_ERROR_INPUT, "must not be negative, and is %s",
+                       hw_number_format(*value).text);
+    if (*value != 0 && !isnormal(*value))
+        return hw_fail(error, HW_ERROR_INPUT, "%s is too small to compute with", text);
+    return TRUE;
+}
+
+static gboolean read_keys(HwBuild *build, const char *prefix, GError **error)
+{
+    for (const HwKey *key = hw_keys; key->name; key++) {
+        const char *text = hw_case_value(build->source, key->name);
+        double value = 0;
+
+        if (!text || key->type > HW_KEY_WHOLE || !g_str_has_prefix(key->name, prefix))
+            continue;
+        if (!hw_formula_number(text, build->constants, &value, error) ||
+            !check_range(key, text, &value, error))
+            return hw_case_blame(build->source, key->name, error);
+        record(build, key->name, value);
+    }
+    return TRUE;
+}
+
+static gboolean require(const HwCase *source, const char *key, GError **error)
+{
+    int section = (int)strcspn(key, ".");
+
+    return hw_case_get(source, key) ||
+           hw_fail(error, HW_ERROR_INPUT, "%s: %s is missing: give %s as '%s = ...' under [%.*s]",
+                   source->name, key, hw_key_find(key)->help, key + section + 1, section, key);
+}
+
+static gboolean require_all(const HwCase *source, GError **error)
+{
+    return (hw_case_get(source, "equation.nonlinearity") || require(source, "equation.f", error)) &&
+           require(source, "domain.right", error) &&
+           (hw_case_get(source, "solution.file") || hw_case_get(source, "solution.exact") ||
+            source->restored || require(source, "solution.initial", error)) &&
+           require(source, "time.end", error);
+}
+
+static gboolean set_domain(HwBuild *build, GError **error)
+{
+    HwProblem *problem = &build->setup.problem;
+    double left = problem->left = number_or(build, "domain.left", 0);
+    double right = problem->right = number_or(build, "domain.right", 0);
+    double length = right - left;
+
+    if (length <= 0)
+        return hw_case_fail(build->source, "domain.right", error,
+                            "must be greater than domain.left, which is %s, and is %s",
+                            hw_number_format(left).text, hw_number_format(right).text);
+    if (length > HW_LIMIT_LENGTH || length < 1 / HW_LIMIT_LENGTH)
+        return hw_case_fail(build->source, "domain.right", error,
+                            "the length of the domain is beyond the limits of %g and %g: rescale x",
+                            1 / HW_LIMIT_LENGTH, HW_LIMIT_LENGTH);
+    if (length < 1e-9 * fabs(left))
+        return hw_case_fail(build->source, "domain.right", error,
+                            "a domain of length %g so far from 0 is lost in round-off: shift x",
+                            length);
+    hw_constants_set_length(build->constants, length);
+    return TRUE;
+}
+
+static void set_settings(HwBuild *build)
+{
+    build->setup.problem.settings = (HwSettings){
+        .degree = (int)number_or(build, "space.degree", 0),
+        .cells = (size_t)number_or(build, "space.cells", 0),
+        .penalty = number_or(build, "space.penalty", 0),
+        .end = number_or(build, "time.end", 0),
+        .step = number_or(build, "time.step", 0),
+        .time_tolerance = number_or(build, "time.tolerance", 0),
+        .adapt_tolerance = number_or(build, "adapt.tolerance", 0),
+        .max_level = (int)number_or(build, "adapt.max_level", HW_LEFT_OUT),
+        .max_cells = (size_t)number_or(build, "adapt.max_cells", 0),
+        .every = number_or(build, "output.every", 0),
+        .samples = (size_t)number_or(build, "output.samples", 0),
+    };
+    build->setup.checkpoint_every = number_or(build, "checkpoint.every", 0);
+    build->setup.checkpoint_seconds = number_or(build, "checkpoint.seconds", 0);
+}
+
+/* Of the intervals that `key` cuts the run into. */
+static gboolean check_count(const HwBuild *build, const char *key, const char *what, double limit,
+                            GError **error)
+{
+    double count = build->setup.problem.settings.end / number_or(build, key, INFINITY);
+
+    return count <= limit + 0.5 ||
+           hw_case_fail(build->source, key, error,
+                        "that makes %.3g %s up to time.end, and the limit is %g", count, what,
+                        limit);
+}
+
+static void ignore_idle_limits(HwBuild *build)
+{
+    HwSettings *settings = &build->setup.problem.settings;
+
+    for (const HwKey *key = hw_keys; key->name; key++)
+        if (g_str_has_prefix(key->name, "adapt.") && strcmp(key->name, "adapt.transfer") != 0 &&
+            hw_case_get(build->source, key->name))
+            hw_context_warn(build->setup.problem.context,
+                            "%s has no effect without adapt.tolerance: the mesh is fixed",
+                            key->name);
+    settings->max_level = HW_LEFT_OUT;
+    settings->max_cells = 0;
+}
+
+gboolean hw_build_numbers(HwBuild *build, GError **error)
+{
+    if (!read_constants(build, error) || !require_all(build->source, error) ||
+        !read_keys(build, "domain.", error) || !set_domain(build, error) ||
+        !read_keys(build, "", error))
+        return FALSE;
+    set_settings(build);
+    if (build->setup.problem.settings.adapt_tolerance == 0)
+        ignore_idle_limits(build);
+    if (number_or(build, "equation.dispersion", 0) == 0)
+        return hw_case_fail(build->source, "equation.dispersion", error,
+                            "must not be 0: without dispersion, waves break into shocks");
+    return check_count(build, "time.step", "steps", HW_LIMIT_STEPS, error) &&
+           check_count(build, "output.every", "outputs", HW_LIMIT_OUTPUTS, error) &&
+           check_count(build, "checkpoint.every", "checkpoints", HW_LIMIT_STEPS, error);
+}

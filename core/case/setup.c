@@ -1,0 +1,153 @@
+#include "base/error.h"
+#include "base/text.h"
+#include "case/build.h"
+#include "evolve/host.h"
+#include "space/space.h"
+
+#include <math.h>
+
+static GHashTable *origins_of(const HwCase *source)
+{
+    GHashTable *origins = g_hash_table_new(g_str_hash, g_str_equal);
+
+    for (guint i = 0; i < source->entries->len; i++) {
+        const HwCaseEntry *entry = source->entries->pdata[i];
+        g_hash_table_insert(origins, entry->key, entry->origin);
+    }
+    return origins;
+}
+
+HwSetup *hw_setup_new(const HwCase *source, HwRegistry *registry, HwResultReader *reader,
+                      GError **error)
+{
+    HwBuild *build = g_new0(HwBuild, 1);
+    g_autoptr(HwSetup) setup = &build->setup;
+    HwContext *context = hw_context_new(registry, hw_host());
+
+    setup->source = build->source = hw_case_copy(source);
+    setup->modules = g_ptr_array_new();
+    setup->problem.context = context;
+    setup->problem.estimators = g_ptr_array_new();
+    setup->problem.origins = origins_of(build->source);
+    build->numbers = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
+    context->constants = build->constants = hw_constants_new();
+    context->folder = build->source->folder;
+    context->copies = source->restored ? context->folder : NULL;
+
+    if (!hw_build_numbers(build, error) || !hw_build_modules(build, error) ||
+        !hw_build_data(build, reader, error))
+        return NULL;
+    return g_steal_pointer(&setup);
+}
+
+void hw_setup_free(HwSetup *setup)
+{
+    HwBuild *build = (HwBuild *)setup;
+
+    if (!setup)
+        return;
+    for (guint i = setup->modules->len; i > 0; i--) /* the others may use the nonlinearity */
+        hw_module_free(setup->modules->pdata[i - 1]);
+    g_ptr_array_unref(setup->modules);
+    g_ptr_array_unref(setup->problem.estimators);
+    g_hash_table_unref(setup->problem.origins);
+    hw_context_free(setup->problem.context);
+    g_free(build->equation);
+    hw_function_source_clear(&build->initial);
+    if (build->exact)
+        hw_function_source_clear(build->exact);
+    g_free(build->exact);
+    hw_space_free(build->result_space);
+    g_free(build->result_field);
+    if (build->nodes)
+        g_array_unref(build->nodes);
+    g_hash_table_unref(build->numbers);
+    hw_constants_free(build->constants);
+    hw_case_free(build->source);
+    g_free(build);
+}
+
+double hw_setup_number(const HwSetup *setup, const char *key)
+{
+    const double *value = g_hash_table_lookup(((const HwBuild *)setup)->numbers, key);
+
+    return value ? *value : NAN;
+}
+
+static char *estimators_text(const GPtrArray *estimators)
+{
+    GString *list = g_string_new(NULL);
+
+    for (guint i = 0; i < estimators->len; i++)
+        g_string_append_printf(list, "%s%s", i ? ", " : "", hw_module_spec(estimators->pdata[i]));
+    return g_string_free(list, FALSE);
+}
+
+static void fill_in_defaults(const HwBuild *build, HwCase *full)
+{
+    const HwProblem *problem = &build->setup.problem;
+
+    for (const HwKey *key = hw_keys; key->name; key++) {
+        const HwModule *module =
+            key->type == HW_KEY_PLUGIN ? hw_build_module_of(build, key->name) : NULL;
+        gboolean idle = !problem->driver && g_str_has_prefix(key->name, "adapt.");
+
+        if (module && !idle)
+            hw_case_put(full, key->name, hw_module_spec(module));
+        else if (key->fallback && !idle && !hw_case_get(full, key->name))
+            hw_case_put(full, key->name, key->fallback);
+    }
+    if (problem->estimators->len > 0) {
+        g_autofree char *list = estimators_text(problem->estimators);
+        hw_case_put(full, "estimate.estimators", list);
+    }
+}
+
+char *hw_setup_text(const HwSetup *setup, const char *const *choices)
+{
+    g_autoptr(HwCase) full = hw_case_copy(setup->source);
+    double degree = 0;
+
+    fill_in_defaults((const HwBuild *)setup, full);
+    for (; choices && choices[0]; choices += 2)
+        hw_case_put(full, choices[0], choices[1]);
+
+    const char *chosen = hw_case_get(full, "space.degree");
+    if (!chosen || !hw_number_read(chosen, '.', &degree))
+        degree = setup->problem.settings.degree;
+    if (degree > 0 && !hw_case_get(full, "space.penalty"))
+        hw_case_put(full, "space.penalty", hw_number_format(10 * degree * degree).text);
+    return hw_case_text(full);
+}
+
+void hw_setup_save(const HwSetup *setup, HwArchive *archive)
+{
+    g_autofree char *text = hw_case_text(setup->source);
+
+    hw_archive_put_text(archive, "text", text);
+    if (setup->problem.nodes)
+        hw_archive_put(archive, "nodes", setup->problem.settings.cells + 1, setup->problem.nodes);
+}
+
+HwCase *hw_case_restore(const HwArchive *archive, const char *folder, GError **error)
+{
+    const char *text = hw_archive_get_text(archive, "text");
+    size_t count = 0;
+    const double *nodes = hw_archive_get(archive, "nodes", &count);
+    g_autoptr(HwCase) restored = text ? hw_case_parse(text, "the saved case", folder, NULL) : NULL;
+
+    if (!restored || (hw_case_get(restored, "space.nodes") && (!nodes || count < 2))) {
+        hw_fail(error, HW_ERROR_DAMAGED, "the saved case is not whole");
+        return NULL;
+    }
+    /* The user has no file to look a line up in. */
+    for (guint i = 0; i < restored->entries->len; i++) {
+        const HwCaseEntry *entry = restored->entries->pdata[i];
+        hw_case_store(restored, entry->key, entry->value, restored->name);
+    }
+    restored->restored = TRUE;
+    if (nodes)
+        restored->nodes =
+            g_array_append_vals(g_array_new(FALSE, FALSE, sizeof(double)), nodes, (guint)count);
+    return g_steal_pointer(&restored);
+}
