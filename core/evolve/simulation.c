@@ -103,6 +103,7 @@ gboolean hw_state_install(HwSimulation *simulation, HwSpace *space, double *u, G
 {
     HwStatistics *statistics = &simulation->statistics;
 
+    hw_space_drop_factors(space);
     hw_control_release(&simulation->control);
     g_clear_pointer(&simulation->stepper, hw_stepper_free);
     g_free(simulation->frame.u);
