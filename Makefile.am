@@ -118,7 +118,8 @@ libcore_a_SOURCES += core/run/summary.h
 # kit
 
 # study
-libcore_a_SOURCES += core/study/runner.h
+libcore_a_SOURCES += core/study/job.c core/study/job.h core/study/runner.c core/study/runner.h \
+	core/study/stamp.c core/study/stamp.h core/study/stop.c core/study/stop.h
 
 # cli
 libcore_a_SOURCES += core/cli/cli.c core/cli/cli.h core/cli/input.c core/cli/parse.c \

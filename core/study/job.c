@@ -1,0 +1,159 @@
+#include "study/job.h"
+
+#include "base/file.h"
+#include "store/folder.h"
+#include "store/results.h"
+#include "study/stamp.h"
+
+#include <string.h>
+
+static void job_free(void *data)
+{
+    HwJob *job = data;
+    g_free(job->folder);
+    g_free(job->label);
+    hw_case_free(job->source);
+    g_free(job->stamp);
+    g_clear_pointer(&job->summary, hw_summary_free);
+    g_free(job->failure);
+    g_free(job);
+}
+
+GPtrArray *hw_jobs_new(void)
+{
+    return g_ptr_array_new_with_free_func(job_free);
+}
+
+HwJob *hw_jobs_add(GPtrArray *jobs, const char *folder, const char *label, const HwCase *source)
+{
+    HwJob *job = g_new(HwJob, 1);
+    *job = (HwJob){.folder = g_strdup(folder),
+                   .label = g_strdup(label),
+                   .source = hw_case_copy(source),
+                   .status = HW_RUN_STOPPED};
+    g_ptr_array_add(jobs, job);
+    return job;
+}
+
+HwRunStatus hw_jobs_status(const GPtrArray *jobs)
+{
+    const HwRunStatus order[] = {HW_RUN_RUNNING, HW_RUN_STOPPED, HW_RUN_FAILED};
+    for (size_t rank = 0; rank < G_N_ELEMENTS(order); rank++)
+        for (guint i = 0; i < jobs->len; i++)
+            if (((const HwJob *)jobs->pdata[i])->status == order[rank])
+                return order[rank];
+    return HW_RUN_FINISHED;
+}
+
+void hw_job_fail(HwJob *job, const char *cause)
+{
+    g_free(job->failure);
+    job->failure = g_utf8_make_valid(cause, -1);
+    job->status = HW_RUN_FAILED;
+}
+
+static char *logged_failure(const HwJob *job)
+{
+    g_autofree char *path = g_build_filename(job->folder, HW_JOB_LOG_FILE, NULL);
+    g_autofree char *log = NULL;
+    if (!g_file_get_contents(path, &log, NULL, NULL))
+        return NULL;
+    const char *line = strstr(log, HW_JOB_FAILURE);
+    return line ? g_strstrip(g_strdup(line + strlen(HW_JOB_FAILURE))) : NULL;
+}
+
+static gboolean results_are_sound(const HwJob *job)
+{
+    g_autoptr(HwResults) results = hw_results_open(job->folder, NULL);
+    return results != NULL;
+}
+
+void hw_job_collect(HwJob *job)
+{
+    g_clear_pointer(&job->summary, hw_summary_free);
+    g_clear_pointer(&job->failure, g_free);
+    job->summary = hw_summary_read(job->folder, NULL);
+    job->status = job->summary ? job->summary->status : HW_RUN_STOPPED;
+    if (job->status == HW_RUN_RUNNING || (job->status == HW_RUN_FINISHED && results_are_sound(job)))
+        return;
+    g_autofree char *logged = logged_failure(job);
+    if (logged)
+        hw_job_fail(job, logged);
+    else
+        job->status = HW_RUN_STOPPED;
+}
+
+/* A file that --set names may lie in the current folder, which a case file could not say. */
+static char *copy_of_case(const HwCase *source)
+{
+    const char *const keys[] = {"solution.file", "space.nodes"};
+    g_autoptr(HwCase) copy = hw_case_copy(source);
+    for (size_t i = 0; i < G_N_ELEMENTS(keys); i++) {
+        const char *value = hw_case_get(source, keys[i]);
+        if (!value)
+            continue;
+        g_autofree char *path = hw_case_path(source, keys[i], value);
+        g_autofree char *beside = g_canonicalize_filename(value, hw_case_folder(source));
+        if (!g_str_equal(path, beside))
+            hw_case_put(copy, keys[i], path);
+    }
+    return hw_case_text(copy);
+}
+
+static gboolean write_text(const HwJob *job, const char *name, const char *text, GError **error)
+{
+    g_autofree char *path = g_build_filename(job->folder, name, NULL);
+    return hw_file_write(path, text, strlen(text), HW_ATOMIC, error);
+}
+
+/* The old results go before the new stamp comes, so that the two are never seen together. */
+static gboolean prepare(const HwJob *job, GError **error)
+{
+    if (!hw_file_make_folder(job->folder, error))
+        return FALSE;
+    g_autoptr(HwLock) lock = hw_lock_new(job->folder, error);
+    if (!lock || (!job->resume && !hw_folder_clear(job->folder, error)))
+        return FALSE;
+    g_autofree char *text = copy_of_case(job->source);
+    return write_text(job, HW_JOB_CASE_FILE, text, error) &&
+           write_text(job, HW_JOB_LOG_FILE, "", error) &&
+           (!job->stamp || write_text(job, HW_STAMP_FILE, job->stamp, error));
+}
+
+static int dearest_first(const void *a, const void *b)
+{
+    double first = (*(HwJob *const *)a)->cost, second = (*(HwJob *const *)b)->cost;
+    return (first < second) - (first > second);
+}
+
+GPtrArray *hw_jobs_prepare(GPtrArray *jobs, GError **error)
+{
+    g_autoptr(GPtrArray) due = g_ptr_array_new();
+    for (guint i = 0; i < jobs->len; i++) {
+        HwJob *job = jobs->pdata[i];
+        if (job->status != HW_RUN_STOPPED)
+            continue;
+        if (!prepare(job, error))
+            return NULL;
+        g_ptr_array_add(due, job);
+    }
+    g_ptr_array_sort(due, dearest_first);
+    return g_steal_pointer(&due);
+}
+
+static gboolean has_file(const HwJob *job, const char *name)
+{
+    g_autofree char *path = g_build_filename(job->folder, name, NULL);
+    return g_file_test(path, G_FILE_TEST_EXISTS);
+}
+
+gboolean hw_job_has_checkpoint(const HwJob *job)
+{
+    return has_file(job, HW_CHECKPOINT_FILE) || has_file(job, HW_PREVIOUS_FILE);
+}
+
+char *hw_job_program(void)
+{
+    char *program = g_file_read_link("/proc/self/exe", NULL);
+    return program ? program : g_strdup("hamwave");
+}

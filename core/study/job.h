@@ -1,0 +1,46 @@
+/* One run of a study, and its folder. The folder gets a copy of the case, so that editing the
+ * original does not change a run that has yet to start. */
+#pragma once
+
+#include "case/case.h"
+#include "store/summary.h"
+
+#define HW_JOB_CASE_FILE "case.ini"
+#define HW_JOB_LOG_FILE "run.log" /* the standard error of its last process */
+/* In the log, a line that starts so gives the cause of a failure. */
+#define HW_JOB_FAILURE "hamwave: error: "
+
+/* It owns all that it points to. */
+typedef struct HwJob {
+    char *folder;
+    char *label; /* in lines of progress */
+    HwCase *source;
+    char *stamp;     /* if not NULL, it starts only while this holds: see study/stamp.h */
+    gboolean resume; /* goes on from a checkpoint, if there is one; if FALSE, starts afresh */
+    double cost;     /* in any unit: the dearest start first, and equals in their order */
+
+    /* The outcome. A job is due as long as it is stopped, as a new one is. */
+    HwRunStatus status;
+    HwSummary *summary; /* NULL if the folder holds none */
+    char *failure;      /* why it failed, or NULL */
+} HwJob;
+
+/* An empty array that owns its HwJobs. */
+GPtrArray *hw_jobs_new(void);
+/* Copies what it is given. */
+HwJob *hw_jobs_add(GPtrArray *jobs, const char *folder, const char *label, const HwCase *source);
+/* Running, stopped or failed, in this order, if one of them is; or else finished. */
+HwRunStatus hw_jobs_status(const GPtrArray *jobs);
+
+/* Gives it the status and the failure of a job that cannot be run. */
+void hw_job_fail(HwJob *job, const char *cause);
+/* Fills in its outcome from its folder. */
+void hw_job_collect(HwJob *job);
+
+/* ---- For those who start jobs */
+
+/* Prepares the folder of each job that is due, and lends these jobs, in the order to start them. */
+GPtrArray *hw_jobs_prepare(GPtrArray *jobs, GError **error);
+gboolean hw_job_has_checkpoint(const HwJob *job);
+/* The absolute path of this program. */
+char *hw_job_program(void);
