@@ -94,7 +94,7 @@ libcore_a_SOURCES += core/case/build.h core/case/case.c core/case/case.h \
 	core/case/numbers.c core/case/profiles.c core/case/read.c core/case/setup.c \
 	core/case/setup.h core/case/source.c core/case/source.h core/case/value.c \
 	core/case/data/columns.c core/case/data/columns.h core/case/data/interpolant.c \
-	core/case/data/interpolant.h core/case/data/layout.c core/case/data/layout.h \
+	core/case/data/interpolant.h core/case/data/dialect.c core/case/data/dialect.h \
 	core/case/data/nodes.c core/case/data/nodes.h core/case/data/row.c core/case/data/row.h \
 	core/case/data/samples.c core/case/data/samples.h
 

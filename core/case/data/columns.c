@@ -3,7 +3,7 @@
 #include "base/error.h"
 #include "base/limits.h"
 #include "base/text.h"
-#include "case/data/layout.h"
+#include "case/data/dialect.h"
 #include "case/data/row.h"
 
 #include <math.h>
@@ -18,7 +18,7 @@ typedef struct Cell {
 
 typedef struct Table {
     const char *name;
-    HwLayout layout;
+    HwDialect dialect;
     GArray *cells[2]; /* of X and of U */
     char mark;        /* the decimal mark */
     gboolean grouped; /* whether the other mark sets off thousands */
@@ -41,25 +41,25 @@ static void add_cell(Table *table, int which, const GPtrArray *row, int column, 
 
 static gboolean add_row(Table *table, GPtrArray *row, guint line, GError **error)
 {
-    const HwLayout *layout = &table->layout;
+    const HwDialect *dialect = &table->dialect;
 
-    if (layout->packed)
-        hw_layout_pack(row);
-    if (row->len > layout->width ||
-        (row->len < layout->width && (layout->packed || layout->separator == ' ')))
+    if (dialect->packed)
+        hw_dialect_pack(row);
+    if (row->len > dialect->width ||
+        (row->len < dialect->width && (dialect->packed || dialect->separator == ' ')))
         return hw_fail(error, HW_ERROR_INPUT,
                        "%s:%u: this row has %u value%s, where %u %s expected%s", table->name, line,
-                       row->len, row->len == 1 ? "" : "s", layout->width,
-                       layout->width == 1 ? "was" : "were",
-                       layout->separator == ',' && row->len > layout->width
+                       row->len, row->len == 1 ? "" : "s", dialect->width,
+                       dialect->width == 1 ? "was" : "were",
+                       dialect->separator == ',' && row->len > dialect->width
                            ? ". With decimal commas, separate by ';'"
                            : "");
-    if (!layout->across) {
-        add_cell(table, X, row, layout->x, line);
-        add_cell(table, U, row, layout->u, line);
+    if (!dialect->across) {
+        add_cell(table, X, row, dialect->x, line);
+        add_cell(table, U, row, dialect->u, line);
         return TRUE;
     }
-    int which = layout->x != HW_NO_COLUMN && table->cells[X]->len == 0 ? X : U;
+    int which = dialect->x != HW_NO_COLUMN && table->cells[X]->len == 0 ? X : U;
     for (guint i = 0; i < row->len; i++)
         add_cell(table, which, row, (int)i, line);
     return TRUE;
@@ -74,7 +74,7 @@ static gboolean is_footer(const Table *table, const GPtrArray *row)
         if (hw_cell_is_number(row->pdata[i]) || hw_cell_is_missing(row->pdata[i]))
             return FALSE;
     return !g_ascii_isdigit(first[strspn(first, "+-.")]) &&
-           (table->layout.width > 1 || row->len > 1 || strchr(first, ' '));
+           (table->dialect.width > 1 || row->len > 1 || strchr(first, ' '));
 }
 
 static gboolean gather_cells(Table *table, const GPtrArray *lines, GError **error)
@@ -82,10 +82,10 @@ static gboolean gather_cells(Table *table, const GPtrArray *lines, GError **erro
     g_autoptr(GPtrArray) row = g_ptr_array_new();
     Cell footer = {0};
 
-    for (guint i = table->layout.first_line; i < lines->len; i++) {
+    for (guint i = table->dialect.first_line; i < lines->len; i++) {
         if (hw_row_comment(lines->pdata[i]))
             continue;
-        hw_row_split(lines->pdata[i], table->layout.separator, row);
+        hw_row_split(lines->pdata[i], table->dialect.separator, row);
         if (row->len == 0)
             continue;
         if (is_footer(table, row))
@@ -203,8 +203,8 @@ static gboolean fill(Table *table, const GPtrArray *lines, HwColumns *columns, G
         return FALSE;
     guint counts[2] = {table->cells[X]->len, table->cells[U]->len};
     columns->count = MAX(counts[X], counts[U]);
-    if ((table->layout.x != HW_NO_COLUMN && counts[X] != columns->count) ||
-        (table->layout.u != HW_NO_COLUMN && counts[U] != columns->count))
+    if ((table->dialect.x != HW_NO_COLUMN && counts[X] != columns->count) ||
+        (table->dialect.u != HW_NO_COLUMN && counts[U] != columns->count))
         return hw_fail(error, HW_ERROR_INPUT, "%s: there are %u values of x, but %u of u",
                        table->name, counts[X], counts[U]);
     if (columns->count < 2)
@@ -236,7 +236,7 @@ HwColumns *hw_columns_parse(const char *text, const char *name, gboolean with_u,
     Table table = {.name = name, .cells = {x, u}};
 
     columns->name = g_strdup(name);
-    if (!lines || !hw_layout_find(lines, name, with_u, &table.layout, error) ||
+    if (!lines || !hw_dialect_find(lines, name, with_u, &table.dialect, error) ||
         !fill(&table, lines, columns, error))
         return NULL;
     return g_steal_pointer(&columns);

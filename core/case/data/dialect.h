@@ -5,18 +5,18 @@
 
 #define HW_NO_COLUMN (-1)
 
-typedef struct HwLayout {
+typedef struct HwDialect {
     char separator;
     guint first_line; /* of the data, from 0 */
     guint width;      /* the most cells that a row may have */
     gboolean packed;  /* empty cells do not count, and every row has `width` others */
     gboolean across;  /* x and u are rows, not columns */
     int x, u;         /* the column of each, or HW_NO_COLUMN */
-} HwLayout;
+} HwDialect;
 
 /* `lines` are those of the file `name`. Without `with_u`, only x is looked for. */
-gboolean hw_layout_find(const GPtrArray *lines, const char *name, gboolean with_u, HwLayout *layout,
-                        GError **error);
+gboolean hw_dialect_find(const GPtrArray *lines, const char *name, gboolean with_u,
+                         HwDialect *dialect, GError **error);
 
 /* Drops the empty cells of a row. */
-void hw_layout_pack(GPtrArray *cells);
+void hw_dialect_pack(GPtrArray *cells);

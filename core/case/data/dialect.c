@@ -1,4 +1,4 @@
-#include "case/data/layout.h"
+#include "case/data/dialect.h"
 
 #include "base/error.h"
 #include "base/text.h"
@@ -6,7 +6,7 @@
 
 #include <string.h>
 
-/* The rows that the layout is judged by, and the lines above the data that may be their header. */
+/* The rows that the dialect is judged by, and the lines above the data that may be their header. */
 enum { PROBED_ROWS = 2000, PROBED_BYTES = 1 << 20, HEADER_LINES = 20, FEWEST_ACROSS = 4 };
 
 /* In the order that settles a tie. */
@@ -34,7 +34,7 @@ static char **split(Probe *probe, const char *line, char separator)
     return (char **)probe->cells->pdata;
 }
 
-void hw_layout_pack(GPtrArray *cells)
+void hw_dialect_pack(GPtrArray *cells)
 {
     guint kept = 0;
 
@@ -191,14 +191,14 @@ static guint find_first_row(Probe *probe, char separator)
 }
 
 /* Notes the columns that the row last split names. FALSE if it names one twice. */
-static gboolean read_headings(const Probe *probe, HwLayout *layout)
+static gboolean read_headings(const Probe *probe, HwDialect *dialect)
 {
     gboolean unique = TRUE;
 
-    layout->x = layout->u = HW_NO_COLUMN;
+    dialect->x = dialect->u = HW_NO_COLUMN;
     for (guint i = 0; i < probe->cells->len; i++) {
         char heading = hw_cell_heading(probe->cells->pdata[i]);
-        int *column = heading == 'x' ? &layout->x : &layout->u;
+        int *column = heading == 'x' ? &dialect->x : &dialect->u;
 
         if (!heading || (heading == 'u' && !probe->with_u))
             continue;
@@ -209,100 +209,100 @@ static gboolean read_headings(const Probe *probe, HwLayout *layout)
 }
 
 /* Whether a line heads data of this width. A comment may have another separator than they do. */
-static gboolean is_header(Probe *probe, const char *line, HwLayout *layout)
+static gboolean is_header(Probe *probe, const char *line, HwDialect *dialect)
 {
     const char *comment = hw_row_comment(line);
-    const char tries[] = {layout->separator, ',', ' ', '\0'};
+    const char tries[] = {dialect->separator, ',', ' ', '\0'};
 
     for (const char *separator = tries; *separator; separator++) {
-        gboolean rigid = *separator == layout->separator && *separator != ' ';
+        gboolean rigid = *separator == dialect->separator && *separator != ' ';
 
         split(probe, comment ? comment : line, *separator);
-        read_headings(probe, layout);
-        gboolean both = layout->x != HW_NO_COLUMN && layout->u != HW_NO_COLUMN;
-        if ((layout->x != HW_NO_COLUMN || layout->u != HW_NO_COLUMN) &&
-            (probe->cells->len == layout->width || (rigid && both && !comment)))
+        read_headings(probe, dialect);
+        gboolean both = dialect->x != HW_NO_COLUMN && dialect->u != HW_NO_COLUMN;
+        if ((dialect->x != HW_NO_COLUMN || dialect->u != HW_NO_COLUMN) &&
+            (probe->cells->len == dialect->width || (rigid && both && !comment)))
             return TRUE;
     }
-    layout->x = layout->u = HW_NO_COLUMN;
+    dialect->x = dialect->u = HW_NO_COLUMN;
     return FALSE;
 }
 
-static gboolean use_header(const Probe *probe, guint line, HwLayout *layout, GError **error)
+static gboolean use_header(const Probe *probe, guint line, HwDialect *dialect, GError **error)
 {
-    guint width = layout->width = probe->cells->len;
+    guint width = dialect->width = probe->cells->len;
 
-    if (!read_headings(probe, layout))
+    if (!read_headings(probe, dialect))
         return hw_fail(error, HW_ERROR_INPUT,
                        "%s:%u: two columns are headed x, or two u, which is ambiguous: rename one",
                        probe->name, line + 1);
     if (!probe->with_u)
         return TRUE;
-    if (width == 2 && layout->u == HW_NO_COLUMN)
-        layout->u = 1 - layout->x;
+    if (width == 2 && dialect->u == HW_NO_COLUMN)
+        dialect->u = 1 - dialect->x;
     /* A column without a heading is the index that pandas and R write. */
-    if (width == 2 && layout->x == HW_NO_COLUMN &&
-        *(const char *)probe->cells->pdata[1 - layout->u])
-        layout->x = 1 - layout->u;
-    if (layout->u != HW_NO_COLUMN && (layout->x != HW_NO_COLUMN || width <= 2))
+    if (width == 2 && dialect->x == HW_NO_COLUMN &&
+        *(const char *)probe->cells->pdata[1 - dialect->u])
+        dialect->x = 1 - dialect->u;
+    if (dialect->u != HW_NO_COLUMN && (dialect->x != HW_NO_COLUMN || width <= 2))
         return TRUE;
     return hw_fail(error, HW_ERROR_INPUT, "%s:%u: no column is headed %c", probe->name, line + 1,
-                   layout->u == HW_NO_COLUMN ? 'u' : 'x');
+                   dialect->u == HW_NO_COLUMN ? 'u' : 'x');
 }
 
 /* Without a header, the columns are u, or x and u; and so are one or two long rows. */
-static gboolean use_positions(Probe *probe, guint rows, HwLayout *layout, GError **error)
+static gboolean use_positions(Probe *probe, guint rows, HwDialect *dialect, GError **error)
 {
     guint most = probe->with_u ? 2 : 1;
 
-    split(probe, probe->lines->pdata[layout->first_line], layout->separator);
-    hw_layout_pack(probe->cells);
-    layout->packed = TRUE;
-    layout->width = probe->cells->len;
-    layout->across = rows <= most && layout->width >= FEWEST_ACROSS;
+    split(probe, probe->lines->pdata[dialect->first_line], dialect->separator);
+    hw_dialect_pack(probe->cells);
+    dialect->packed = TRUE;
+    dialect->width = probe->cells->len;
+    dialect->across = rows <= most && dialect->width >= FEWEST_ACROSS;
 
-    guint count = layout->across ? rows : layout->width;
+    guint count = dialect->across ? rows : dialect->width;
     if (count > most)
         return hw_fail(error, HW_ERROR_INPUT,
                        "%s:%u: there are %u columns, and it is ambiguous which to take: head them, "
                        "%s%s",
-                       probe->name, layout->first_line + 1, count,
+                       probe->name, dialect->first_line + 1, count,
                        probe->with_u ? "one with x and one with u" : "the nodes with x",
-                       layout->separator == ',' ? ". With decimal commas, separate by ';'" : "");
-    layout->x = count == most ? 0 : HW_NO_COLUMN;
-    layout->u = probe->with_u ? (int)count - 1 : HW_NO_COLUMN;
+                       dialect->separator == ',' ? ". With decimal commas, separate by ';'" : "");
+    dialect->x = count == most ? 0 : HW_NO_COLUMN;
+    dialect->u = probe->with_u ? (int)count - 1 : HW_NO_COLUMN;
     return TRUE;
 }
 
-static gboolean find(Probe *probe, HwLayout *layout, GError **error)
+static gboolean find(Probe *probe, HwDialect *dialect, GError **error)
 {
     gboolean tied = FALSE;
 
     gather_rows(probe);
-    *layout = (HwLayout){.separator = find_separator(probe, &tied)};
-    if (digits_read(probe, layout->separator) == 0)
+    *dialect = (HwDialect){.separator = find_separator(probe, &tied)};
+    if (digits_read(probe, dialect->separator) == 0)
         return hw_fail(error, HW_ERROR_INPUT, "%s: the file holds no rows of numbers", probe->name);
-    if (tied && probe->with_u && !settle_commas(probe, &layout->separator, error))
+    if (tied && probe->with_u && !settle_commas(probe, &dialect->separator, error))
         return FALSE;
 
-    guint row = find_first_row(probe, layout->separator);
-    layout->first_line = g_array_index(probe->rows, guint, row);
-    split(probe, line_of(probe, row), layout->separator);
-    layout->width = probe->cells->len;
-    for (guint line = layout->first_line; line > 0 && line + HEADER_LINES > layout->first_line;) {
-        if (is_header(probe, probe->lines->pdata[--line], layout))
-            return use_header(probe, line, layout, error);
+    guint row = find_first_row(probe, dialect->separator);
+    dialect->first_line = g_array_index(probe->rows, guint, row);
+    split(probe, line_of(probe, row), dialect->separator);
+    dialect->width = probe->cells->len;
+    for (guint line = dialect->first_line; line > 0 && line + HEADER_LINES > dialect->first_line;) {
+        if (is_header(probe, probe->lines->pdata[--line], dialect))
+            return use_header(probe, line, dialect, error);
     }
-    return use_positions(probe, probe->rows->len - row, layout, error);
+    return use_positions(probe, probe->rows->len - row, dialect, error);
 }
 
-gboolean hw_layout_find(const GPtrArray *lines, const char *name, gboolean with_u, HwLayout *layout,
-                        GError **error)
+gboolean hw_dialect_find(const GPtrArray *lines, const char *name, gboolean with_u,
+                         HwDialect *dialect, GError **error)
 {
     g_autoptr(GArray) rows = g_array_new(FALSE, FALSE, sizeof(guint));
     g_autoptr(GPtrArray) cells = g_ptr_array_sized_new(1);
     Probe probe = {lines, name, with_u, rows, NULL, cells};
-    gboolean found = find(&probe, layout, error);
+    gboolean found = find(&probe, dialect, error);
 
     g_free(probe.text);
     return found;
