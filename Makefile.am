@@ -113,7 +113,9 @@ libcore_a_SOURCES += core/report/escape.c core/report/escape.h core/report/figur
 	core/report/list.h core/report/study.h core/report/table.c core/report/table.h
 
 # run
-libcore_a_SOURCES += core/run/summary.h
+libcore_a_SOURCES += core/run/account.c core/run/changes.c core/run/plugins.c core/run/resume.c \
+	core/run/run.c core/run/run.h core/run/start.c core/run/state.h core/run/summary.c \
+	core/run/summary.h
 
 # kit
 
@@ -131,6 +133,8 @@ bin_PROGRAMS = hamwave
 hamwave_SOURCES = core/cli/main.c core/cli/commands.h
 
 # running
+hamwave_SOURCES += core/cli/drive.c core/cli/drive.h core/cli/export.c core/cli/info.c \
+	core/cli/progress.c core/cli/progress.h core/cli/resume.c core/cli/run.c
 
 # studies
 

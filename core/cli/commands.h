@@ -4,6 +4,10 @@
 #include "cli/cli.h"
 
 /* running */
+extern const HwCommand hw_run_command;
+extern const HwCommand hw_resume_command;
+extern const HwCommand hw_info_command;
+extern const HwCommand hw_export_command;
 
 /* studies */
 

@@ -13,6 +13,10 @@
 /* In the order of --help. */
 static const HwCommand *const commands[] = {
     /* running */
+    &hw_run_command,
+    &hw_resume_command,
+    &hw_info_command,
+    &hw_export_command,
 
     /* studies */
 

@@ -9,3 +9,6 @@ void hw_summary_write_json(const HwSummary *summary, HwJson *json);
 
 /* A few lines for a terminal, without the warnings. */
 char *hw_summary_text(const HwSummary *summary);
+/* One more line in that form. Control characters in it become spaces. */
+void hw_summary_add_line(GString *text, const char *heading, const char *format, ...)
+    G_GNUC_PRINTF(3, 4);

@@ -1,0 +1,155 @@
+#include "cli/drive.h"
+
+#include "base/error.h"
+#include "cli/progress.h"
+#include "report/escape.h"
+#include "run/summary.h"
+#include "store/folder.h"
+
+#include <math.h>
+#include <signal.h>
+#include <stdint.h>
+#include <string.h>
+#include <time.h>
+
+const HwOption hw_drive_options[] = {
+    {"walltime", "SECONDS", "stop after this long, with a checkpoint and exit code 75"},
+    {0},
+};
+
+typedef struct Driver {
+    HwProgress progress;
+    gint64 started;
+    double walltime;
+    gboolean stepped; /* however short the wall time, every process gets somewhere */
+} Driver;
+
+/* The second, counted from 1, in which the first signal came. */
+static volatile sig_atomic_t signalled;
+
+/* Shells and batch systems often send a signal twice. Only Ctrl-C after a wait means "now". */
+static void on_signal(int number)
+{
+    struct timespec now = {0};
+
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    sig_atomic_t second = (sig_atomic_t)(now.tv_sec % SIG_ATOMIC_MAX) + 1;
+    if (!signalled) {
+        signalled = second;
+    } else if (number == SIGINT && second - signalled >= 2) {
+        signal(number, SIG_DFL);
+        raise(number);
+    }
+}
+
+static void catch_signals(void)
+{
+    struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
+    struct sigaction hangup = {0};
+
+    sigaction(SIGINT, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    sigaction(SIGUSR1, &action, NULL);
+    if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN)
+        sigaction(SIGHUP, &action, NULL);
+}
+
+void hw_show_warning(const char *text)
+{
+    g_autofree char *line = hw_escape_line(text);
+
+    hw_cli_warn("%s", line);
+}
+
+static void warn(void *data, const char *text)
+{
+    hw_progress_clear(&((Driver *)data)->progress);
+    hw_show_warning(text);
+}
+
+static gboolean interrupt(void *data, double time, double end)
+{
+    Driver *driver = data;
+    double elapsed = (double)(g_get_monotonic_time() - driver->started) / G_USEC_PER_SEC;
+    gboolean late = driver->stepped && elapsed >= driver->walltime;
+
+    driver->stepped = TRUE;
+    hw_progress_update(&driver->progress, time, end);
+    return signalled || late;
+}
+
+static void add_word(GString *line, const char *word)
+{
+    static const char plain[] = G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_-+./,:=@";
+    g_autofree char *quoted = word[strspn(word, plain)] ? g_shell_quote(word) : g_strdup(word);
+
+    g_string_append_printf(line, " %s%s", *word == '-' ? "./" : "", quoted);
+}
+
+char *hw_resume_line(const HwOptions *options, const char *folder)
+{
+    g_autoptr(GString) line = g_string_new("hamwave resume");
+
+    add_word(line, folder);
+    for (const char *const *place = options->plugin_dirs; *place; place++) {
+        g_string_append(line, " --plugin-dir");
+        add_word(line, *place);
+    }
+    return hw_escape_line(line->str);
+}
+
+static void print_summary(const HwOptions *options, const HwSummary *summary, const char *folder)
+{
+    if (options->json) {
+        g_autoptr(HwJson) json = hw_json_new();
+        hw_json_open_object(json, NULL);
+        hw_summary_write_json(summary, json);
+        hw_json_close(json);
+        puts(hw_json_string(json));
+        return;
+    }
+    g_autofree char *lines = hw_summary_text(summary);
+    g_autoptr(GString) text = g_string_new(lines);
+    g_autofree char *solution = g_build_filename(folder, HW_SOLUTION_FILE, NULL);
+
+    if (g_file_test(solution, G_FILE_TEST_EXISTS))
+        hw_summary_add_line(text, "results", "%s", solution);
+    fputs(text->str, stdout);
+}
+
+static void advise(const HwOptions *options, const char *folder, GError *failure)
+{
+    g_autofree char *line = hw_resume_line(options, folder);
+
+    if (!failure) {
+        g_printerr("hamwave: stopped by %s. To go on:\n  %s\n",
+                   signalled ? "a signal" : "--walltime", line);
+    } else if (failure->code == HW_ERROR_FILE && hw_folder_holds_run(folder)) {
+        g_autofree char *cause = failure->message;
+        failure->message =
+            g_strdup_printf("%s. Once that is put right, go on with:\n  %s", cause, line);
+    }
+}
+
+HwExit hw_drive(const HwOptions *options, const char *folder, HwOpenRun *open, GError **error)
+{
+    Driver driver = {hw_progress_make(options->quiet), g_get_monotonic_time(), INFINITY, FALSE};
+    const HwWatcher watcher = {warn, interrupt, &driver};
+
+    catch_signals();
+    if (!hw_option_number(options, "walltime", 0, INFINITY, &driver.walltime, error))
+        return HW_EXIT_USAGE;
+    g_autoptr(HwRegistry) registry = hw_registry_new(options->plugin_dirs, error);
+    g_autoptr(HwRun) run = registry ? open(options, folder, registry, &watcher, error) : NULL;
+    if (!run)
+        return HW_EXIT_USAGE;
+
+    gboolean advanced = hw_run_advance(run, error);
+    hw_progress_clear(&driver.progress);
+    print_summary(options, hw_run_summary(run), folder);
+    if (hw_run_summary(run)->status == HW_RUN_FINISHED)
+        return HW_EXIT_FINISHED;
+    fflush(stdout);
+    advise(options, folder, *error);
+    return advanced ? HW_EXIT_STOPPED : HW_EXIT_FAILED;
+}

@@ -1,0 +1,98 @@
+#include "base/error.h"
+#include "cli/commands.h"
+#include "cli/drive.h"
+#include "run/summary.h"
+#include "store/checkpoint.h"
+#include "store/folder.h"
+#include "store/results.h"
+
+#include <math.h>
+
+/* The time of the newest good checkpoint, or NaN. Damage is added to the warnings. */
+static double checkpoint_time(const char *folder, GPtrArray *warnings)
+{
+    static const char *const names[] = {HW_CHECKPOINT_FILE, HW_PREVIOUS_FILE};
+    double time = NAN;
+
+    for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
+        g_autofree char *path = g_build_filename(folder, names[i], NULL);
+        g_autoptr(GError) cause = NULL;
+        g_autoptr(HwSummary) saved = hw_checkpoint_read(path, NULL, &cause);
+
+        if (saved && isnan(time))
+            time = saved->statistics.time;
+        else if (!saved && g_file_test(path, G_FILE_TEST_EXISTS))
+            g_ptr_array_add(warnings, g_strdup(cause->message));
+    }
+    return time;
+}
+
+static void print_json(const HwSummary *summary, double checkpoint)
+{
+    g_autoptr(HwJson) json = hw_json_new();
+
+    hw_json_open_object(json, NULL);
+    hw_summary_write_json(summary, json);
+    hw_json_number(json, "checkpoint", checkpoint);
+    hw_json_close(json);
+    puts(hw_json_string(json));
+}
+
+static void print_text(const HwOptions *options, const HwSummary *summary, double checkpoint)
+{
+    g_autofree char *lines = hw_summary_text(summary);
+    g_autofree char *command = hw_resume_line(options, options->arguments[0]);
+    g_autoptr(GString) text = g_string_new(lines);
+
+    if (*summary->failure)
+        hw_summary_add_line(text, "cause", "%s", summary->failure);
+    hw_summary_add_line(text, "outputs", "%" G_GUINT64_FORMAT, summary->statistics.outputs);
+    for (char **plugin = summary->plugins; *plugin; plugin++)
+        hw_summary_add_line(text, plugin == summary->plugins ? "plugins" : "", "%s", *plugin);
+    if (isnan(checkpoint))
+        hw_summary_add_line(text, "checkpoint", "none");
+    else if (summary->status == HW_RUN_FINISHED || summary->status == HW_RUN_RUNNING)
+        hw_summary_add_line(text, "checkpoint", "at t = %.10g", checkpoint);
+    else
+        hw_summary_add_line(text, "checkpoint", "at t = %.10g; go on with: %s", checkpoint,
+                            command);
+    fputs(text->str, stdout);
+    fflush(stdout);
+    for (char **warning = summary->warnings; *warning; warning++)
+        hw_show_warning(*warning);
+}
+
+static HwExit info(const HwOptions *options, GError **error)
+{
+    const char *folder = options->arguments[0];
+    g_autoptr(HwResults) results = hw_results_open(folder, error);
+
+    if (!results)
+        return HW_EXIT_USAGE;
+    HwSummary summary = *hw_results_summary(results);
+    g_autoptr(GPtrArray) warnings = g_ptr_array_new_with_free_func(g_free);
+    for (char **warning = summary.warnings; *warning; warning++)
+        g_ptr_array_add(warnings, g_strdup(*warning));
+    guint stored = warnings->len;
+    double checkpoint = checkpoint_time(folder, warnings);
+
+    g_ptr_array_add(warnings, NULL);
+    summary.warnings = (GStrv)warnings->pdata;
+    summary.statistics.outputs = hw_results_count(results);
+    for (char **found = summary.warnings + stored; options->json && *found; found++)
+        hw_show_warning(*found);
+    if (options->json)
+        print_json(&summary, checkpoint);
+    else
+        print_text(options, &summary, checkpoint);
+    return HW_EXIT_FINISHED;
+}
+
+const HwCommand hw_info_command = {
+    .name = "info",
+    .arguments = "DIR",
+    .summary = "say what a folder holds, and how far its run got",
+    .details = "Works during a run and after a kill, and checks the files for damage.",
+    .takes = HW_TAKES_JSON,
+    .run = info,
+};

@@ -1,0 +1,25 @@
+#include "cli/commands.h"
+#include "cli/drive.h"
+
+static HwRun *reopen(const HwOptions *options, const char *folder, HwRegistry *registry,
+                     const HwWatcher *watcher, GError **error)
+{
+    return hw_run_resume(folder, options->sets, registry, watcher, error);
+}
+
+static HwExit resume(const HwOptions *options, GError **error)
+{
+    return hw_drive(options, options->arguments[0], reopen, error);
+}
+
+const HwCommand hw_resume_command = {
+    .name = "resume",
+    .arguments = "DIR",
+    .summary = "go on from the newest good checkpoint",
+    .details = "Gives the same bits as a run that was never stopped. --set extends time.end, or\n"
+               "changes the step, the integrator, the outputs, the degree or the mesh. For a\n"
+               "finished run it rebuilds solution.h5 if that is missing or damaged.",
+    .takes = HW_TAKES_SET | HW_TAKES_PLUGIN_DIR | HW_TAKES_JSON,
+    .options = hw_drive_options,
+    .run = resume,
+};

@@ -1,0 +1,28 @@
+#include "cli/commands.h"
+#include "cli/drive.h"
+
+static HwRun *start(const HwOptions *options, const char *folder, HwRegistry *registry,
+                    const HwWatcher *watcher, GError **error)
+{
+    g_autoptr(HwCase) source = hw_cli_case(options, error);
+
+    return source ? hw_run_start(source, folder, options->force, registry, watcher, error) : NULL;
+}
+
+static HwExit run(const HwOptions *options, GError **error)
+{
+    g_autofree char *folder = hw_cli_output(options);
+
+    return hw_drive(options, folder, start, error);
+}
+
+const HwCommand hw_run_command = {
+    .name = "run",
+    .arguments = "CASE",
+    .summary = "solve a case",
+    .details = "Writes solution.h5 and checkpoints into the output folder, and prints a summary.\n"
+               "SIGINT, SIGTERM and SIGUSR1 stop it with a checkpoint and exit code 75.",
+    .takes = HW_TAKES_ALL,
+    .options = hw_drive_options,
+    .run = run,
+};
