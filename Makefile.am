@@ -215,6 +215,7 @@ tests_unit_test_space_SOURCES = tests/unit/test_space.c tests/unit/fields.c test
 # the time loop
 
 # store
+check_PROGRAMS += tests/unit/test_store
 
 # report
 

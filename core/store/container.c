@@ -153,9 +153,10 @@ static gboolean check_format(const HwContainer *file, const HwFileFormat *format
     g_autofree char *program = hw_tree_get_text(file->id, "program_version");
     int version = 0;
 
-    if (!name && H5Aexists(file->id, "format") < 0)
-        return hw_container_damaged(file, "its heading", error);
-    if (g_strcmp0(name, format->name) != 0)
+    if (!name)
+        return hw_fail(error, HW_ERROR_DAMAGED, "%s is damaged, or was not written by hamwave",
+                       file->path);
+    if (strcmp(name, format->name) != 0)
         return hw_fail(error, HW_ERROR_INPUT, "%s is not a %s file", file->path, format->name);
     if (!hw_tree_get_scalar(file->id, "format_version", H5T_NATIVE_INT, &version) || version < 1)
         return hw_container_damaged(file, "its format version", error);

@@ -26,7 +26,7 @@ HwContainer *hw_container_create(const char *path, const HwFileFormat *format,
  * on the way. */
 gboolean hw_container_finish(HwContainer *file, gboolean whole, GError **error);
 
-/* A newer version gives HW_ERROR_INPUT, as does a file that is missing or not ours. */
+/* A newer version gives HW_ERROR_INPUT, as does a file that is missing or of another format. */
 HwContainer *hw_container_open(const char *path, const HwFileFormat *format, GError **error);
 HwSummary *hw_container_summary(const HwContainer *file, GError **error);
 /* Fails with HW_ERROR_DAMAGED, saying that `part` of the file cannot be trusted. */
