@@ -3,7 +3,7 @@
 #include "base/file.h"
 #include "store/results.h"
 
-static gboolean read_last_state(const char *path, HwSpace **space, double **field, GError **error)
+gboolean hw_run_read_result(const char *path, HwSpace **space, double **field, GError **error)
 {
     g_autoptr(HwResults) results = hw_results_open(path, error);
 
@@ -50,7 +50,7 @@ HwRun *hw_run_start(const HwCase *source, const char *folder, gboolean force, Hw
 {
     g_autoptr(HwRun) run = hw_run_new(folder, watcher);
 
-    run->setup = hw_setup_new(source, registry, read_last_state, error);
+    run->setup = hw_setup_new(source, registry, hw_run_read_result, error);
     if (!run->setup || !check_folder(run, force, error))
         return NULL;
     run->simulation = hw_simulation_new(&run->setup->problem, error);

@@ -63,6 +63,7 @@ static void write_measures(const HwSummary *summary, HwJson *json)
         hw_json_open_object(json, summary->estimates[i].label);
         hw_json_number(json, "value", summary->estimates[i].value);
         hw_json_number(json, "effectivity", effectivity(summary, i));
+        hw_json_number(json, "seconds", summary->estimates[i].seconds);
         hw_json_close(json);
     }
     hw_json_close(json);
@@ -91,15 +92,10 @@ static void write_work(const HwStatistics *statistics, HwJson *json)
 
 static void write_seconds(const HwSummary *summary, HwJson *json)
 {
-    double estimates = 0;
-
-    for (size_t i = 0; i < summary->estimate_count; i++)
-        estimates += summary->estimates[i].seconds;
     hw_json_open_object(json, "seconds");
     hw_json_number(json, "stepping", summary->statistics.seconds_stepping);
     hw_json_number(json, "total", summary->seconds_total);
     hw_json_number(json, "remeshing", summary->statistics.seconds_remeshing);
-    hw_json_number(json, "estimates", estimates);
     hw_json_number(json, "checkpoints", summary->seconds_checkpoints);
     hw_json_close(json);
 }

@@ -25,7 +25,7 @@ void hw_chain_free(HwChain *chain)
     if (!chain)
         return;
     hw_reader_free(chain->reader);
-    hw_layout_free(chain->layout);
+    hw_schema_free(chain->schema);
     g_array_unref(chain->links);
     g_free(chain);
 }
@@ -39,18 +39,18 @@ HwReader *hw_chain_reader(HwChain *chain, const HwLink *link, GError **error)
     return chain->reader;
 }
 
-static void merge_layout(HwChain *chain, const HwLayout *more)
+static void merge_schema(HwChain *chain, const HwSchema *more)
 {
-    g_autoptr(HwLayout) old = chain->layout;
+    g_autoptr(HwSchema) old = chain->schema;
     g_autoptr(GStrvBuilder) builder = g_strv_builder_new();
 
     if (old)
         g_strv_builder_addv(builder, (const char **)old->series);
     for (char **name = more->series; *name; name++)
-        if (!old || !hw_layout_find(old, *name))
+        if (!old || !hw_schema_find(old, *name))
             g_strv_builder_add(builder, *name);
     g_auto(GStrv) series = g_strv_builder_end(builder);
-    chain->layout = hw_layout_new((const char *const *)series, old ? old->samples : more->samples);
+    chain->schema = hw_schema_new((const char *const *)series, old ? old->samples : more->samples);
 }
 
 static gboolean lacks(const char *path, size_t output, GError **error)
@@ -81,7 +81,7 @@ static gboolean add_link(HwChain *chain, const char *path, size_t end, gboolean 
             return FALSE;
         chain->rows[axis] += rows;
     }
-    merge_layout(chain, reader->layout);
+    merge_schema(chain, reader->schema);
     return TRUE;
 }
 
@@ -160,8 +160,8 @@ static gboolean copy_link(HwChain *chain, const HwLink *link, HwWriter *writer,
     for (HwAxis axis = 0; axis < HW_AXES; axis++)
         if (!reader || !hw_reader_offset(reader, axis, link->count, &rows[axis], error))
             return FALSE;
-    for (size_t i = 0; i < chain->layout->count; i++) {
-        const HwColumn *column = &chain->layout->columns[i];
+    for (size_t i = 0; i < chain->schema->count; i++) {
+        const HwColumn *column = &chain->schema->columns[i];
         gboolean offsets = i >= HW_COLUMN_NODE_OFFSET && i <= HW_COLUMN_CELL_OFFSET;
         Copy copy = {writer, i, rows[column->axis], offsets ? done[i] : 0};
 
@@ -175,7 +175,7 @@ static gboolean copy_link(HwChain *chain, const HwLink *link, HwWriter *writer,
 
 gboolean hw_chain_join(HwChain *chain, const char *path, const HwSummary *summary, GError **error)
 {
-    g_autoptr(HwWriter) writer = hw_writer_new(path, chain->layout, chain->rows, 0, summary, error);
+    g_autoptr(HwWriter) writer = hw_writer_new(path, chain->schema, chain->rows, 0, summary, error);
     size_t done[HW_AXES] = {0};
 
     for (guint i = 0; writer && i < chain->links->len; i++)

@@ -13,7 +13,7 @@ typedef struct HwLink {
 
 typedef struct HwChain {
     GArray *links;
-    HwLayout *layout; /* with every series that one of the files has */
+    HwSchema *schema; /* with every series that one of the files has */
     size_t rows[HW_AXES];
     HwReader *reader;
 } HwChain;

@@ -14,7 +14,7 @@ static size_t count_rows(hid_t dataset, size_t width)
 
 static hid_t dataset_of(HwReader *reader, const HwColumn *column)
 {
-    hid_t *dataset = &reader->datasets[column - reader->layout->columns];
+    hid_t *dataset = &reader->datasets[column - reader->schema->columns];
 
     if (*dataset < 0)
         *dataset = H5Dopen2(reader->file->id, column->name, H5P_DEFAULT);
@@ -23,7 +23,7 @@ static hid_t dataset_of(HwReader *reader, const HwColumn *column)
 
 static gboolean measure_axes(HwReader *reader)
 {
-    const HwColumn *columns = reader->layout->columns;
+    const HwColumn *columns = reader->schema->columns;
     size_t *rows = reader->rows;
 
     rows[HW_AXIS_OUTPUT] = count_rows(dataset_of(reader, &columns[HW_COLUMN_SERIES]), 1);
@@ -34,7 +34,7 @@ static gboolean measure_axes(HwReader *reader)
            rows[HW_AXIS_NODE] > rows[HW_AXIS_OUTPUT];
 }
 
-static gboolean read_layout(HwReader *reader)
+static gboolean read_schema(HwReader *reader)
 {
     hid_t root = reader->file->id;
     g_autofree char *lines = hw_tree_get_text(root, "series");
@@ -46,10 +46,10 @@ static gboolean read_layout(HwReader *reader)
         !hw_tree_get_scalar(root, "first_output", H5T_NATIVE_UINT64, &first))
         return FALSE;
     g_auto(GStrv) series = g_strsplit(lines, "\n", -1);
-    reader->layout = hw_layout_new((const char *const *)series, samples);
+    reader->schema = hw_schema_new((const char *const *)series, samples);
     reader->first = first;
-    reader->datasets = g_new(hid_t, reader->layout->count);
-    for (size_t i = 0; i < reader->layout->count; i++)
+    reader->datasets = g_new(hid_t, reader->schema->count);
+    for (size_t i = 0; i < reader->schema->count; i++)
         reader->datasets[i] = H5I_INVALID_HID;
     return measure_axes(reader);
 }
@@ -60,7 +60,7 @@ HwReader *hw_reader_open(const char *path, GError **error)
 
     reader->file = hw_container_open(path, &hw_result_format, error);
     if (!reader->file ||
-        !(read_layout(reader) || hw_container_damaged(reader->file, "a dataset", error)))
+        !(read_schema(reader) || hw_container_damaged(reader->file, "a dataset", error)))
         return NULL;
     return g_steal_pointer(&reader);
 }
@@ -69,10 +69,10 @@ void hw_reader_free(HwReader *reader)
 {
     if (!reader)
         return;
-    for (size_t i = 0; reader->layout && i < reader->layout->count; i++)
+    for (size_t i = 0; reader->schema && i < reader->schema->count; i++)
         hw_id_close(reader->datasets[i]);
     g_free(reader->datasets);
-    hw_layout_free(reader->layout);
+    hw_schema_free(reader->schema);
     hw_container_free(reader->file);
     g_free(reader);
 }
@@ -87,7 +87,7 @@ static gboolean damaged(const HwReader *reader, const char *name, GError **error
 gboolean hw_reader_read(HwReader *reader, const HwColumn *column, size_t first, size_t count,
                         double *out, GError **error)
 {
-    const HwColumn *own = hw_layout_find(reader->layout, column->name);
+    const HwColumn *own = hw_schema_find(reader->schema, column->name);
 
     for (size_t i = 0; !own && i < count * column->width; i++)
         out[i] = NAN;
@@ -99,7 +99,7 @@ gboolean hw_reader_read(HwReader *reader, const HwColumn *column, size_t first, 
 
 gboolean hw_reader_offset(HwReader *reader, HwAxis axis, size_t output, size_t *row, GError **error)
 {
-    const HwColumn *offsets = &reader->layout->columns[axis];
+    const HwColumn *offsets = &reader->schema->columns[axis];
     double value = (double)output;
 
     if (output >= reader->rows[HW_AXIS_OUTPUT])
@@ -122,7 +122,7 @@ static gboolean has_sum(hid_t dataset, guint64 sum)
 gboolean hw_reader_stream(HwReader *reader, const HwColumn *column, HwTakeRows *take, void *data,
                           GError **error)
 {
-    const HwColumn *own = hw_layout_find(reader->layout, column->name);
+    const HwColumn *own = hw_schema_find(reader->schema, column->name);
     size_t rows = reader->rows[column->axis];
     size_t block = MIN(hw_column_block(column), rows);
     g_autofree double *values = g_new(double, block * column->width);
@@ -139,7 +139,7 @@ gboolean hw_reader_stream(HwReader *reader, const HwColumn *column, HwTakeRows *
     if (!own)
         return TRUE;
     gboolean good = has_sum(dataset_of(reader, own), sum);
-    hid_t *dataset = &reader->datasets[own - reader->layout->columns];
+    hid_t *dataset = &reader->datasets[own - reader->schema->columns];
     hw_id_close(*dataset); /* and with it its cache */
     *dataset = H5I_INVALID_HID;
     return good || damaged(reader, column->name, error);
@@ -148,7 +148,7 @@ gboolean hw_reader_stream(HwReader *reader, const HwColumn *column, HwTakeRows *
 static gboolean verify_x(const HwReader *reader, GError **error)
 {
     const HwColumn column = {.width = 1};
-    size_t samples = reader->layout->samples;
+    size_t samples = reader->schema->samples;
     g_autofree double *x = g_new(double, samples);
     g_auto(HwId) dataset = H5Dopen2(reader->file->id, "x", H5P_DEFAULT);
 
@@ -161,8 +161,8 @@ gboolean hw_reader_verify(HwReader *reader, GError **error)
 {
     g_autoptr(HwSummary) summary = hw_container_summary(reader->file, error);
 
-    for (size_t i = 0; summary && i < reader->layout->count; i++)
-        if (!hw_reader_stream(reader, &reader->layout->columns[i], NULL, NULL, error))
+    for (size_t i = 0; summary && i < reader->schema->count; i++)
+        if (!hw_reader_stream(reader, &reader->schema->columns[i], NULL, NULL, error))
             return FALSE;
     return summary && verify_x(reader, error);
 }

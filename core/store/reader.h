@@ -1,11 +1,11 @@
 /* Reads one result file. Every failure to read is HW_ERROR_DAMAGED. */
 #pragma once
 
-#include "store/layout.h"
+#include "store/schema.h"
 
 typedef struct HwReader {
     HwContainer *file;
-    HwLayout *layout;
+    HwSchema *schema;
     size_t first; /* the run's index of its first output */
     size_t rows[HW_AXES];
     hid_t *datasets; /* one for each column, opened when it is first needed */
@@ -15,7 +15,7 @@ HwReader *hw_reader_open(const char *path, GError **error);
 void hw_reader_free(HwReader *reader);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwReader, hw_reader_free)
 
-/* `column` is of any layout. If this file has none of that name, the rows are NaN: a plugin that
+/* `column` is of any schema. If this file has none of that name, the rows are NaN: a plugin that
  * has changed since may have other parts. */
 gboolean hw_reader_read(HwReader *reader, const HwColumn *column, size_t first, size_t count,
                         double *out, GError **error);

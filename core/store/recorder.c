@@ -12,7 +12,7 @@ struct HwRecorder {
     char *folder;
     size_t samples;
     size_t saved;
-    HwLayout *layout;   /* from the first output on */
+    HwSchema *schema;   /* from the first output on */
     GPtrArray *columns; /* of arrays of doubles: the pending rows */
     size_t rows[HW_AXES];
 };
@@ -65,7 +65,7 @@ void hw_recorder_free(HwRecorder *recorder)
     if (!recorder)
         return;
     g_ptr_array_unref(recorder->columns);
-    hw_layout_free(recorder->layout);
+    hw_schema_free(recorder->schema);
     g_free(recorder->folder);
     g_free(recorder);
 }
@@ -132,8 +132,8 @@ static void lay_out(HwRecorder *recorder, const HwOutput *output, const HwStatis
 
     visit_series(output, statistics, add_name, names);
     g_ptr_array_add(names, NULL);
-    recorder->layout = hw_layout_new((const char *const *)names->pdata, recorder->samples);
-    for (size_t i = 0; i < recorder->layout->count; i++)
+    recorder->schema = hw_schema_new((const char *const *)names->pdata, recorder->samples);
+    for (size_t i = 0; i < recorder->schema->count; i++)
         g_ptr_array_add(recorder->columns, g_array_new(FALSE, FALSE, sizeof(double)));
 }
 
@@ -147,7 +147,7 @@ void hw_recorder_add(HwRecorder *recorder, const HwOutput *output, const HwStati
     const HwSpace *space = output->space;
     const size_t rows[HW_AXES] = {1, space->cells + 1, hw_space_unknowns(space), space->cells};
 
-    if (!recorder->layout)
+    if (!recorder->schema)
         lay_out(recorder, output, statistics);
     GArray **columns = (GArray **)recorder->columns->pdata;
     GArray *u = columns[HW_COLUMN_U];
@@ -189,16 +189,16 @@ size_t hw_recorder_pending(const HwRecorder *recorder)
 
 gboolean hw_recorder_flush(HwRecorder *recorder, const HwSummary *summary, GError **error)
 {
-    const HwLayout *layout = recorder->layout;
+    const HwSchema *schema = recorder->schema;
     GArray **columns = (GArray **)recorder->columns->pdata;
 
     if (!recorder->rows[HW_AXIS_OUTPUT])
         return TRUE;
     g_autofree char *path = hw_folder_segment(recorder->folder, recorder->saved);
     g_autoptr(HwWriter) writer =
-        hw_writer_new(path, layout, recorder->rows, recorder->saved, summary, error);
-    for (size_t i = 0; writer && i < layout->count; i++)
-        hw_writer_append(writer, i, recorder->rows[layout->columns[i].axis],
+        hw_writer_new(path, schema, recorder->rows, recorder->saved, summary, error);
+    for (size_t i = 0; writer && i < schema->count; i++)
+        hw_writer_append(writer, i, recorder->rows[schema->columns[i].axis],
                          &g_array_index(columns[i], double, 0));
     if (!writer || !hw_writer_commit(writer, error))
         return FALSE;
@@ -206,7 +206,7 @@ gboolean hw_recorder_flush(HwRecorder *recorder, const HwSummary *summary, GErro
     recorder->saved += recorder->rows[HW_AXIS_OUTPUT];
     for (HwAxis axis = 0; axis < HW_AXES; axis++)
         recorder->rows[axis] = 0;
-    for (size_t i = 0; i < layout->count; i++)
+    for (size_t i = 0; i < schema->count; i++)
         g_array_set_size(columns[i], 0);
     return TRUE;
 }

@@ -78,7 +78,7 @@ HwResults *hw_results_open(const char *path, GError **error)
                                : hw_chain_of_segments(path, HW_ALL_OUTPUTS, TRUE, error);
     if (!results->chain)
         return NULL;
-    results->x = hw_layout_x(results->chain->layout, results->summary);
+    results->x = hw_schema_x(results->chain->schema, results->summary);
     return g_steal_pointer(&results);
 }
 
@@ -105,7 +105,7 @@ size_t hw_results_count(const HwResults *results)
 
 const char *const *hw_results_names(const HwResults *results)
 {
-    return (const char *const *)results->chain->layout->series;
+    return (const char *const *)results->chain->schema->series;
 }
 
 gboolean hw_results_has(const HwResults *results, const char *name)
@@ -115,7 +115,7 @@ gboolean hw_results_has(const HwResults *results, const char *name)
 
 size_t hw_results_samples(const HwResults *results)
 {
-    return results->chain->layout->samples;
+    return results->chain->schema->samples;
 }
 
 const double *hw_results_x(const HwResults *results)
@@ -125,7 +125,7 @@ const double *hw_results_x(const HwResults *results)
 
 static const HwColumn *fixed_column(const HwResults *results, HwColumnIndex index)
 {
-    return &results->chain->layout->columns[index];
+    return &results->chain->schema->columns[index];
 }
 
 static gboolean has_outputs(const HwResults *results, size_t end, GError **error)
@@ -160,7 +160,7 @@ gboolean hw_results_read(HwResults *results, const char *name, size_t first, siz
 {
     if (!hw_results_has(results, name))
         return hw_fail(error, HW_ERROR_INPUT, "%s has no series '%s'", results->path, name);
-    return read_outputs(results, hw_layout_find(results->chain->layout, name), first, count, out,
+    return read_outputs(results, hw_schema_find(results->chain->schema, name), first, count, out,
                         error);
 }
 
@@ -252,7 +252,7 @@ double *hw_results_shares(HwResults *results, size_t output, const char *name, s
                           GError **error)
 {
     g_autofree char *path = g_strconcat(HW_SHARES_PREFIX, name, NULL);
-    const HwColumn *column = hw_layout_find(results->chain->layout, path);
+    const HwColumn *column = hw_schema_find(results->chain->schema, path);
 
     if (column)
         return read_span(results, column, output, cells, error);

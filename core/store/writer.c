@@ -10,7 +10,7 @@ typedef struct Sink {
 } Sink;
 
 struct HwWriter {
-    const HwLayout *layout;
+    const HwSchema *schema;
     HwContainer *file;
     Sink *sinks; /* one for each column, and then one for x */
     gboolean whole;
@@ -65,38 +65,38 @@ static void append(HwWriter *writer, const HwColumn *column, Sink *sink, size_t 
 
 void hw_writer_append(HwWriter *writer, size_t column, size_t count, const double *values)
 {
-    append(writer, &writer->layout->columns[column], &writer->sinks[column], count, values);
+    append(writer, &writer->schema->columns[column], &writer->sinks[column], count, values);
 }
 
 static void add_x(HwWriter *writer, const HwSummary *summary)
 {
     char name[] = "x";
     const HwColumn column = {.name = name, .width = 1};
-    const HwLayout *layout = writer->layout;
-    Sink *sink = &writer->sinks[layout->count];
-    g_autofree double *x = hw_layout_x(layout, summary);
+    const HwSchema *schema = writer->schema;
+    Sink *sink = &writer->sinks[schema->count];
+    g_autofree double *x = hw_schema_x(schema, summary);
 
-    sink->dataset = add_dataset(writer->file->id, &column, 1, layout->samples);
-    append(writer, &column, sink, layout->samples, x);
+    sink->dataset = add_dataset(writer->file->id, &column, 1, schema->samples);
+    append(writer, &column, sink, schema->samples, x);
 }
 
 /* Dimension scales are what gives the axes their names in xarray and netCDF. */
 static gboolean name_axes(const HwWriter *writer)
 {
-    const HwLayout *layout = writer->layout;
+    const HwSchema *schema = writer->schema;
     hid_t t = writer->sinks[HW_COLUMN_SERIES].dataset;
-    hid_t x = writer->sinks[layout->count].dataset;
+    hid_t x = writer->sinks[schema->count].dataset;
 
     if (H5DSset_scale(t, "t") < 0 || H5DSset_scale(x, "x") < 0)
         return FALSE;
-    for (size_t i = 0; i < layout->count; i++)
-        if (layout->columns[i].axis == HW_AXIS_OUTPUT && i != HW_COLUMN_SERIES &&
+    for (size_t i = 0; i < schema->count; i++)
+        if (schema->columns[i].axis == HW_AXIS_OUTPUT && i != HW_COLUMN_SERIES &&
             H5DSattach_scale(writer->sinks[i].dataset, t, 0) < 0)
             return FALSE;
     return H5DSattach_scale(writer->sinks[HW_COLUMN_U].dataset, x, 1) >= 0;
 }
 
-HwWriter *hw_writer_new(const char *path, const HwLayout *layout, const size_t rows[HW_AXES],
+HwWriter *hw_writer_new(const char *path, const HwSchema *schema, const size_t rows[HW_AXES],
                         size_t first, const HwSummary *summary, GError **error)
 {
     HwContainer *file = hw_container_create(path, &hw_result_format, summary, error);
@@ -104,16 +104,16 @@ HwWriter *hw_writer_new(const char *path, const HwLayout *layout, const size_t r
     if (!file)
         return NULL;
     HwWriter *writer = g_new(HwWriter, 1);
-    g_autofree char *series = g_strjoinv("\n", layout->series);
+    g_autofree char *series = g_strjoinv("\n", schema->series);
     gint64 index = (gint64)first;
 
     *writer =
-        (HwWriter){layout, file, g_new0(Sink, layout->count + 1),
+        (HwWriter){schema, file, g_new0(Sink, schema->count + 1),
                    hw_tree_put_text(file->id, "series", series) &&
                        hw_tree_put_scalar(file->id, "first_output", H5T_NATIVE_INT64, &index)};
     add_x(writer, summary);
-    for (size_t i = 0; i < layout->count; i++) {
-        const HwColumn *column = &layout->columns[i];
+    for (size_t i = 0; i < schema->count; i++) {
+        const HwColumn *column = &schema->columns[i];
         writer->sinks[i].dataset =
             add_dataset(file->id, column, i == HW_COLUMN_U ? 2 : 1, rows[column->axis]);
     }
@@ -123,7 +123,7 @@ HwWriter *hw_writer_new(const char *path, const HwLayout *layout, const size_t r
 
 static void close_datasets(HwWriter *writer)
 {
-    for (size_t i = 0; writer->sinks && i <= writer->layout->count; i++) {
+    for (size_t i = 0; writer->sinks && i <= writer->schema->count; i++) {
         const Sink *sink = &writer->sinks[i];
         writer->whole = writer->whole &&
                         hw_tree_put_scalar(sink->dataset, "bit_sum", H5T_NATIVE_UINT64, &sink->sum);

@@ -1,13 +1,13 @@
 /* Writes one result file, whose size is known beforehand. */
 #pragma once
 
-#include "store/layout.h"
+#include "store/schema.h"
 
 typedef struct HwWriter HwWriter;
 
 /* `rows` has the length of each axis, and `first` is the run's index of the file's first output.
- * Borrows the layout. */
-HwWriter *hw_writer_new(const char *path, const HwLayout *layout, const size_t rows[HW_AXES],
+ * Borrows the schema. */
+HwWriter *hw_writer_new(const char *path, const HwSchema *schema, const size_t rows[HW_AXES],
                         size_t first, const HwSummary *summary, GError **error);
 /* Without a commit, nothing is left of the file. */
 void hw_writer_free(HwWriter *writer);

@@ -1,4 +1,4 @@
-#include "store/layout.h"
+#include "store/schema.h"
 
 #include <string.h>
 
@@ -14,9 +14,9 @@ static void add(GArray *columns, const char *prefix, const char *name, HwAxis ax
     g_array_append_val(columns, column);
 }
 
-HwLayout *hw_layout_new(const char *const *series, size_t samples)
+HwSchema *hw_schema_new(const char *const *series, size_t samples)
 {
-    HwLayout *layout = g_new0(HwLayout, 1);
+    HwSchema *schema = g_new0(HwSchema, 1);
     GArray *columns = g_array_new(FALSE, FALSE, sizeof(HwColumn));
 
     add(columns, "", "u", HW_AXIS_OUTPUT, FALSE);
@@ -34,40 +34,40 @@ HwLayout *hw_layout_new(const char *const *series, size_t samples)
         if (strcmp(*name, "error_h1") == 0 || g_str_has_prefix(*name, "estimate_"))
             add(columns, HW_SHARES_PREFIX, *name, HW_AXIS_CELL, FALSE);
 
-    layout->series = g_strdupv((char **)series);
-    layout->samples = samples;
-    layout->count = columns->len;
-    layout->columns = (void *)g_array_free(columns, FALSE);
-    layout->columns[HW_COLUMN_U].width = samples;
-    return layout;
+    schema->series = g_strdupv((char **)series);
+    schema->samples = samples;
+    schema->count = columns->len;
+    schema->columns = (void *)g_array_free(columns, FALSE);
+    schema->columns[HW_COLUMN_U].width = samples;
+    return schema;
 }
 
-void hw_layout_free(HwLayout *layout)
+void hw_schema_free(HwSchema *schema)
 {
-    if (!layout)
+    if (!schema)
         return;
-    for (size_t i = 0; i < layout->count; i++)
-        g_free(layout->columns[i].name);
-    g_free(layout->columns);
-    g_strfreev(layout->series);
-    g_free(layout);
+    for (size_t i = 0; i < schema->count; i++)
+        g_free(schema->columns[i].name);
+    g_free(schema->columns);
+    g_strfreev(schema->series);
+    g_free(schema);
 }
 
-const HwColumn *hw_layout_find(const HwLayout *layout, const char *name)
+const HwColumn *hw_schema_find(const HwSchema *schema, const char *name)
 {
-    for (size_t i = 0; i < layout->count; i++)
-        if (strcmp(layout->columns[i].name, name) == 0)
-            return &layout->columns[i];
+    for (size_t i = 0; i < schema->count; i++)
+        if (strcmp(schema->columns[i].name, name) == 0)
+            return &schema->columns[i];
     return NULL;
 }
 
-double *hw_layout_x(const HwLayout *layout, const HwSummary *summary)
+double *hw_schema_x(const HwSchema *schema, const HwSummary *summary)
 {
-    double *x = g_new(double, layout->samples);
+    double *x = g_new(double, schema->samples);
 
-    for (size_t i = 0; i < layout->samples; i++)
+    for (size_t i = 0; i < schema->samples; i++)
         x[i] =
-            summary->left + (double)i * (summary->right - summary->left) / (double)layout->samples;
+            summary->left + (double)i * (summary->right - summary->left) / (double)schema->samples;
     return x;
 }
 

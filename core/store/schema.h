@@ -1,4 +1,4 @@
-/* The datasets of a result file. Segments and solution.h5 have the same layout. */
+/* The datasets of a result file. Segments and solution.h5 have the same schema. */
 #pragma once
 
 #include "store/container.h"
@@ -36,21 +36,21 @@ typedef enum HwColumnIndex {
 
 #define HW_SHARES_PREFIX "dg/shares/"
 
-typedef struct HwLayout {
+typedef struct HwSchema {
     GStrv series;
     size_t samples;
     size_t count;
     HwColumn *columns;
-} HwLayout;
+} HwSchema;
 
-HwLayout *hw_layout_new(const char *const *series, size_t samples);
-void hw_layout_free(HwLayout *layout);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwLayout, hw_layout_free)
+HwSchema *hw_schema_new(const char *const *series, size_t samples);
+void hw_schema_free(HwSchema *schema);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwSchema, hw_schema_free)
 
-const HwColumn *hw_layout_find(const HwLayout *layout, const char *name);
+const HwColumn *hw_schema_find(const HwSchema *schema, const char *name);
 
 /* The sample points, as a new array. */
-double *hw_layout_x(const HwLayout *layout, const HwSummary *summary);
+double *hw_schema_x(const HwSchema *schema, const HwSummary *summary);
 
 /* The rows that are read, written and checksummed together. */
 size_t hw_column_block(const HwColumn *column);
