@@ -202,6 +202,11 @@ AM_TESTS_ENVIRONMENT = export G_TEST_SRCDIR='$(abs_top_srcdir)' G_TEST_BUILDDIR=
 LOG_COMPILER = $(top_srcdir)/tests/launch.sh
 
 # input
+check_PROGRAMS += tests/unit/test_input
+tests_unit_test_input_SOURCES = tests/unit/test_input.c tests/unit/input_case.c \
+	tests/unit/input_data.c tests/unit/input_formula.c tests/unit/input_suites.h \
+	tests/unit/input_text.c tests/fuzz/case.c tests/fuzz/formula.c tests/fuzz/outcome.c \
+	tests/fuzz/table.c tests/fuzz/targets.h $(TEST_SUPPORT)
 
 # space, projections and estimators
 check_PROGRAMS += tests/unit/test_space
