@@ -211,7 +211,8 @@ tests_unit_test_input_SOURCES = tests/unit/test_input.c tests/unit/input_case.c 
 # space, projections and estimators
 check_PROGRAMS += tests/unit/test_space
 tests_unit_test_space_SOURCES = tests/unit/test_space.c tests/unit/fields.c tests/unit/fields.h \
-	tests/unit/space_operators.c tests/unit/space_suites.h
+	tests/unit/space_estimators.c tests/unit/space_operators.c tests/unit/space_projections.c \
+	tests/unit/space_suites.h $(TEST_SUPPORT)
 
 # kernels and steps
 

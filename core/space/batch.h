@@ -12,6 +12,7 @@
 
 #define HW_BATCH 16
 #define HW_QUADS (HW_BATCH / 4)
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): the argument is declared */
 #define HW_EACH_QUAD(v) _Pragma("GCC unroll 4") for (int v = 0; (v) < HW_QUADS; (v)++)
 
 typedef double HwQuad __attribute__((vector_size(4 * sizeof(double))));

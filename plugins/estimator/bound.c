@@ -59,6 +59,12 @@ typedef struct State {
     Mesh mesh;
 } State;
 
+static HwStatus out_of_memory(HwModule *self)
+{
+    self->host->fail(self, HW_FAIL, "out of memory");
+    return HW_FAIL;
+}
+
 static HwStatus create(HwModule *self)
 {
     const HwHost *host = self->host;
@@ -113,7 +119,7 @@ static HwStatus adopt(HwModule *self, const HwSpace *space)
     mesh->rich =
         self->host->space_new(self, space->cells, space->nodes, q + 1, 1e3 * space->penalty);
     if (!(mesh->field[0] = calloc(FIELDS * mesh->size, sizeof(double))))
-        return self->host->fail(self, HW_FAIL, "out of memory");
+        return out_of_memory(self);
     for (int i = 1; i < FIELDS; i++)
         mesh->field[i] = mesh->field[i - 1] + mesh->size;
     return mesh->space && mesh->rich ? HW_OK : HW_FAIL;
@@ -292,13 +298,13 @@ typedef struct Bench {
 static HwStatus open_bench(HwModule *self, size_t cells, const double *nodes, int degree,
                            double penalty, Bench *bench)
 {
-    const size_t size = cells * (size_t)(degree + 1);
-
+    if (!(bench->space = self->host->space_new(self, cells, nodes, degree, penalty)))
+        return HW_FAIL;
+    const size_t size = bench->space->cells * (size_t)(degree + 1);
     if (!(bench->first = calloc(2 * size, sizeof(double))))
-        return self->host->fail(self, HW_FAIL, "out of memory");
+        return out_of_memory(self);
     bench->second = bench->first + size;
-    bench->space = self->host->space_new(self, cells, nodes, degree, penalty);
-    return bench->space ? HW_OK : HW_FAIL;
+    return HW_OK;
 }
 
 /* Projects the present R onto the bench, which holds it exactly. */
@@ -378,7 +384,7 @@ static HwStatus remesh(HwModule *self, const HwSnapshot *before, const HwSnapsho
     Bench bench = {0};
 
     if (!nodes)
-        return self->host->fail(self, HW_FAIL, "out of memory");
+        return out_of_memory(self);
     for (size_t i = 0, j = 0; i <= a->cells && j <= b->cells; count++) {
         nodes[count] = fmin(a->nodes[i], b->nodes[j]);
         i += a->nodes[i] == nodes[count];

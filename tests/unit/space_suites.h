@@ -2,3 +2,5 @@
 #pragma once
 
 void add_operator_tests(void);
+void add_projection_tests(void);
+void add_estimator_tests(void);

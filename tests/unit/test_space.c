@@ -241,5 +241,7 @@ int main(int argc, char **argv)
     g_test_add_func("/space/samples-take-the-mean-at-nodes", samples_take_the_mean_at_nodes);
     g_test_add_func("/space/invariants-add-no-round-off", invariants_add_no_round_off);
     add_operator_tests();
+    add_projection_tests();
+    add_estimator_tests();
     return g_test_run();
 }
