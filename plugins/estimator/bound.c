@@ -7,6 +7,7 @@
  * formulas; the theorems' scaling shows here only as `clock`, `flux_weight` and `amplitude`. */
 #include <hamwave/plugin.h>
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -33,9 +34,10 @@ static const char *const parts[] = {"residual",  "initial",  "evolution",
 enum {
     FIRST_ENERGY, /* E_0 */
     INTEGRAL,     /* the rest of I(t), or for linear growth the integral of the norms */
-    TRANSFERS,    /* the sum of the energy norms of R's jumps at changes of mesh */
     COVERED,      /* the time up to which INTEGRAL reaches */
-    LAST_STEP,    /* 0 if there is no last mean on this mesh */
+    PENDING,      /* the integral since then, as far as round-off lets it be known */
+    TRANSFERS,    /* the sum of the energy norms of R's jumps at changes of mesh */
+    LAST_TIME,    /* the middle of the last mean's step; 0 if there is none on this mesh */
     LARGEST_C4,
     SECOND_NORM, /* the factors of C_4 that come from the initial data */
     FIRST_NORM,
@@ -43,7 +45,7 @@ enum {
 };
 
 /* Fields of the rich space. A pair is U followed by f'(U) / b. */
-enum { NOW, NOW_FLUX, LAST, LAST_FLUX, PLAIN, W, G, WORK, FIELDS };
+enum { NOW, NOW_FLUX, LAST, LAST_FLUX, CHANGE, CHANGE_FLUX, PLAIN, W, G, WORK, FIELDS };
 
 typedef struct Mesh {
     HwSpace *space, *rich; /* of degree q, and of degree q + 1 with a stiff penalty */
@@ -373,6 +375,13 @@ static HwStatus start(HwModule *self, const HwSnapshot *first)
     return status;
 }
 
+static void settle(double *memory, double time)
+{
+    memory[INTEGRAL] += memory[PENDING];
+    memory[PENDING] = 0;
+    memory[COVERED] = time;
+}
+
 /* R jumps with the mesh, and u - R by as much. The two are compared on the nodes of both. */
 static HwStatus remesh(HwModule *self, const HwSnapshot *before, const HwSnapshot *after)
 {
@@ -398,7 +407,9 @@ static HwStatus remesh(HwModule *self, const HwSnapshot *before, const HwSnapsho
         (status = adopt(self, b)) == HW_OK)
         status = lay_out(self, after->u, &bench, bench.second);
     state->memory[TRANSFERS] += sqrt(2 * close_bench(self, status, &bench));
-    state->memory[LAST_STEP] = 0;
+    state->memory[LAST_TIME] = 0;
+    if (state->memory[PENDING] > 0)
+        settle(state->memory, before->time);
     return status;
 }
 
@@ -418,30 +429,62 @@ static HwStatus follow_c4(HwModule *self)
     return status;
 }
 
+/* The eta of the round-off in a rich field's cell means, which reaches [W] through the penalty. */
+static double eta_of_round_off(const State *state, const double *u)
+{
+    const HwSpace *space = state->mesh.space;
+    const double modes = space->degree + 1;
+    double sum = 0;
+
+    for (size_t j = 0; j < space->cells; j++, u += space->degree + 2) {
+        const double h = space->nodes[j + 1] - space->nodes[j];
+        sum += *u * *u / (h * h * h);
+    }
+    return DBL_EPSILON * space->penalty * modes * modes * sqrt(state->flux_weight * sum);
+}
+
+/* Sets PENDING from the change since the last mean. Returns whether that is final: on fine meshes,
+ * the change over one short step is lost in round-off, and is then taken over several. */
+static int measure_change(const HwHost *host, State *state, const HwSnapshot *now)
+{
+    const Mesh *mesh = &state->mesh;
+    double *memory = state->memory;
+    double *change = mesh->field[CHANGE];
+
+    for (size_t i = 0; i < 2 * mesh->size; i++)
+        change[i] = mesh->field[NOW][i] - mesh->field[LAST][i];
+    const double eta = sqrt(eta_square(host, state, change, NULL));
+    const double rough = state->constants * sqrt(discontinuous_square(host, mesh));
+    const double interval = now->time - now->tau / 2 - memory[LAST_TIME];
+    const double stretch = (now->time - memory[COVERED]) / interval;
+
+    memory[PENDING] =
+        stretch *
+        (state->linear ? eta + rough : 2 * (eta * eta + rough * rough) / (state->clock * interval));
+    return eta > 8 * eta_of_round_off(state, mesh->field[NOW]) ||
+           host->norm(mesh->rich, change, NULL) >
+               host->norm(mesh->rich, mesh->field[NOW], NULL) / 5;
+}
+
 /* The first rate of change on a mesh needs two means, and then stands for both of their steps. */
 static HwStatus advance(HwModule *self, const HwSnapshot *now)
 {
     State *state = self->state;
     const Mesh *mesh = &state->mesh;
-    double *memory = state->memory;
-    double *last = mesh->field[LAST];
     HwStatus status = make_pair(self, now->mean, mesh->field[NOW]);
 
     if (status == HW_OK && state->power == 4 && state->rate < 0)
         status = follow_c4(self);
-    if (status == HW_OK && memory[LAST_STEP] > 0) {
-        const double speed = 2 / (state->clock * (memory[LAST_STEP] + now->tau));
-        for (size_t i = 0; i < 2 * mesh->size; i++)
-            last[i] = speed * (mesh->field[NOW][i] - last[i]);
-        const double eta = sqrt(eta_square(self->host, state, last, NULL));
-        const double rough = state->constants * sqrt(discontinuous_square(self->host, mesh));
-        memory[INTEGRAL] += state->clock * (now->time - memory[COVERED]) *
-                            (state->linear ? eta + rough : 2 * (eta * eta + rough * rough));
-        memory[COVERED] = now->time;
+    if (status != HW_OK)
+        return status;
+    if (state->memory[LAST_TIME] > 0) {
+        if (!measure_change(self->host, state, now))
+            return HW_OK;
+        settle(state->memory, now->time);
     }
-    memcpy(last, mesh->field[NOW], 2 * mesh->size * sizeof(double));
-    memory[LAST_STEP] = now->tau;
-    return status;
+    memcpy(mesh->field[LAST], mesh->field[NOW], 2 * mesh->size * sizeof(double));
+    state->memory[LAST_TIME] = now->time - now->tau / 2;
+    return HW_OK;
 }
 
 static double exponent_at(const State *state, double time)
@@ -470,8 +513,8 @@ static HwStatus estimate(HwModule *self, const HwSnapshot *now, HwEstimate *out)
     const double square = eta_square(self->host, state, state->mesh.field[NOW], out->cells);
     part[RESIDUAL] = sqrt(state->power * square);
     part[INITIAL] = weight * sqrt(2 * state->memory[FIRST_ENERGY]);
-    part[EVOLUTION] =
-        weight * (state->linear ? state->memory[INTEGRAL] : sqrt(2 * state->memory[INTEGRAL]));
+    const double integral = state->memory[INTEGRAL] + state->memory[PENDING];
+    part[EVOLUTION] = weight * (state->linear ? integral : sqrt(2 * integral));
     part[REMESHING] = weight * state->memory[TRANSFERS];
     part[EXPONENT] = exponent_at(state, now->time);
 

@@ -1,8 +1,18 @@
-/* The jumps alone: the sum of {h}[U_x]^2 + [U]^2 / {h} over the nodes. */
+/* The jumps alone: the sum of {h}[U_x]^2 + sigma [U]^2 / {h} over the nodes.
+ *
+ * At even degrees the slope's error is the same at both ends of a cell, so its jumps cancel between
+ * equal cells. That leaves [U], which the penalty holds down. Without the weight sigma the estimate
+ * would fall far below the error, and faster than it. */
 #include <hamwave/plugin.h>
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
+
+static const HwParameter parameters[] = {
+    HW_CHOICE_PARAMETER("weight", "penalty", "penalty|none", "what multiplies [U]^2 / {h}"),
+    HW_END_PARAMETERS,
+};
 
 enum { SLOPE, VALUE };
 static const char *const parts[] = {"slope_jumps", "jumps", NULL};
@@ -29,6 +39,8 @@ static HwStatus estimate(HwModule *self, const HwSnapshot *now, HwEstimate *out)
     self->host->jumps(space, 0, now->u, nodes);
     self->host->jumps(space, 1, now->u, out->cells);
 
+    const double weight =
+        strcmp(self->host->text(self, "weight"), "none") == 0 ? 1 : space->penalty;
     double before = space->nodes[cells] - space->nodes[cells - 1];
     double slopes = 0;
     double values = 0;
@@ -36,7 +48,7 @@ static HwStatus estimate(HwModule *self, const HwSnapshot *now, HwEstimate *out)
         const double width = space->nodes[j + 1] - space->nodes[j];
         const double gap = (before + width) / 2;
         const double slope = gap * out->cells[j] * out->cells[j];
-        const double value = nodes[j] * nodes[j] / gap;
+        const double value = weight * nodes[j] * nodes[j] / gap;
 
         slopes += slope;
         values += value;
@@ -61,4 +73,5 @@ static const HwEstimator functions = {
 
 HW_PLUGIN(.kind = HW_ESTIMATOR, .name = "jump", .version = "1",
           .help = "the jumps of the solution and of its slope; the cheapest local indicator",
-          .functions = &functions, .state_size = sizeof(State), .destroy = destroy);
+          .parameters = parameters, .functions = &functions, .state_size = sizeof(State),
+          .destroy = destroy);

@@ -84,6 +84,8 @@ static void check_jump_and_recovery(const HwSpace *space)
     const double jumps = jump_norm(space, 0, u, -1);
     assert_close(read_spec(fixture, "recovery", space, u).value, hypot(sqrt(sum), jumps));
     assert_close(read_spec(fixture, "jump", space, u).value,
+                 hypot(jump_norm(space, 1, u, 1), sqrt(space->penalty) * jumps));
+    assert_close(read_spec(fixture, "jump(weight=none)", space, u).value,
                  hypot(jump_norm(space, 1, u, 1), jumps));
 }
 
