@@ -21,7 +21,7 @@ static void sample_curvature(HwJacobian *self, const HwEquation *equation, const
     g_autofree double *xi = g_new(double, points);
     g_autofree double *weights = g_new(double, points);
     hw_gauss((int)points, xi, weights);
-    self->basis = g_new(double, points *modes);
+    self->basis = g_new0(double, points *modes);
     for (size_t p = 0; p < points; p++)
         hw_legendre(self->space->degree, 0, xi[p], self->basis + p * modes);
 
@@ -105,7 +105,7 @@ static void add_curvature(const HwJacobian *self, size_t cell, double v[][HW_MAX
     for (int k = 0; k < modes; k++) {
         if (!self->curvature)
             v[k][k] += self->constant;
-        for (size_t p = 0; p < self->points; p++) {
+        for (size_t p = 0; self->curvature && p < self->points; p++) {
             const double *basis = self->basis + p * (size_t)modes;
             const double weight = (k + 0.5) * basis[k] * self->curvature[cell * self->points + p];
             for (int l = 0; l < modes; l++)
@@ -158,6 +158,7 @@ typedef struct Row {
 static void subtract_row(Row *restrict row, const Row *restrict pivot, double real,
                          double imaginary, int begin, int end)
 {
+#pragma omp simd
     for (int l = begin; l < end; l++) {
         row->real[l] -= real * pivot->real[l] - imaginary * pivot->imaginary[l];
         row->imaginary[l] -= real * pivot->imaginary[l] + imaginary * pivot->real[l];
@@ -169,6 +170,7 @@ static void normalise_row(Row *row, int k, int end)
     const double size = row->real[k] * row->real[k] + row->imaginary[k] * row->imaginary[k];
     const double real = row->real[k] / size;
     const double imaginary = -row->imaginary[k] / size;
+#pragma omp simd
     for (int l = k + 1; l < end; l++) {
         const double old = row->real[l];
         row->real[l] = real * old - imaginary * row->imaginary[l];
@@ -203,6 +205,7 @@ void hw_block_condense(const HwCellBlock *block, int modes, double complex shift
     const int inputs = modes + HW_PORTS;
     Row storage[HW_MAX_MODES];
     Row *rows[HW_MAX_MODES];
+    g_assert(modes >= 2 && modes <= HW_MAX_MODES);
     for (int k = 0; k < modes; k++) {
         Row *row = rows[k] = &storage[k];
         for (int l = 0; l < modes; l++) {
@@ -227,9 +230,12 @@ void hw_block_condense(const HwCellBlock *block, int modes, double complex shift
             double *sum = out->gather[i][part];
             for (int l = 0; l < inputs; l++)
                 sum[l] = part == 0 && l >= modes ? block->gather[i][l] : 0;
-            for (int k = 0; k < modes; k++)
+            for (int k = 0; k < modes; k++) {
+                const double weight = block->gather[i][k];
+#pragma omp simd
                 for (int l = 0; l < inputs; l++)
-                    sum[l] += block->gather[i][k] * out->solution[k][part][l];
+                    sum[l] += weight * out->solution[k][part][l];
+            }
         }
     }
 }

@@ -11,7 +11,8 @@
 #define FACTORISATION_COST 100
 #define SLOW_STEP 40 /* a typical f'' is given up for the true one at this many iterations */
 #define STEP_SLACK 0.02
-#define MAX_FULL_STEPS 6
+#define MAX_FULL_STEPS 10
+#define MAX_POOR_STEPS 3
 
 struct HwNewton {
     const HwLayout *layout;
@@ -60,15 +61,29 @@ void hw_newton_forget(HwNewton *newton)
     hw_guess_forget(&newton->guess);
 }
 
-/* Plans new factors, with f'' from the step's mean for the stages z. */
+/* The weights of the stages in the state that f'' is taken from. That is the step's mean, except
+ * that one stage has an exact Jacobian for a cubic f, in which later times count for more. */
+static void weigh_stages(const HwMethod *method, double *weights)
+{
+    memcpy(weights, method->mean, sizeof method->mean);
+    if (method->stages > 1 || method->points == 0)
+        return;
+    weights[0] = 0;
+    for (int i = 0; i < method->points; i++)
+        weights[0] += method->weights[0][i] * method->values[i][0] * method->values[i][0] /
+                      method->coupling[0][0];
+}
+
+/* Plans new factors, for the stages z. */
 static void renew(HwNewton *self, const HwStageSystem *system, const double *z,
                   HwCurvature curvature)
 {
-    double *mean = self->iteration.updates.arrays[0]; /* idle between iterations */
-    self->layout->kernels->stage->combine(self->method->stages, self->method->mean,
-                                          hw_layout_vectors(self->layout, 1), system->start, z,
-                                          mean);
-    hw_lagged_plan(&self->factors, system->tau, mean, curvature);
+    double weights[HW_MAX_STAGES];
+    double *state = self->iteration.updates.arrays[0]; /* idle between iterations */
+    weigh_stages(self->method, weights);
+    self->layout->kernels->stage->combine(
+        self->method->stages, weights, hw_layout_vectors(self->layout, 1), system->start, z, state);
+    hw_lagged_plan(&self->factors, system->tau, state, curvature);
     self->counters->factorisations++;
     self->iteration.contraction = 1;
     self->fewest = G_MAXINT;
@@ -95,34 +110,40 @@ static HwOutcome iterate(HwNewton *self, const HwStageSystem *system, double *z)
     return outcome;
 }
 
-static void start_from_rest(const HwNewton *self, double *z)
+static size_t stage_bytes(const HwNewton *self)
 {
-    memset(z, 0,
-           hw_layout_vectors(self->layout, self->method->stages) * self->layout->lanes * sizeof *z);
-}
-
-/* New factors at every iterate, with a line search, until the plain iteration can finish. */
-static HwOutcome solve_fully(HwNewton *self, const HwStageSystem *system, double *z)
-{
-    start_from_rest(self, z);
-    for (int i = 0; i < MAX_FULL_STEPS; i++) {
-        renew(self, system, z, HW_CURVATURE_TRUE);
-        if (!hw_lagged_build(&self->factors, NULL))
-            break;
-        double gain = 1;
-        const HwOutcome outcome =
-            hw_iteration_damp(&self->iteration, system, self->factors.solver, z, &gain);
-        if (outcome != HW_CONVERGED)
-            return outcome;
-        if (gain < 0.25 || i == MAX_FULL_STEPS - 1)
-            return iterate(self, system, z);
-    }
-    return HW_TOO_SLOW;
+    return hw_layout_vectors(self->layout, self->method->stages) * self->layout->lanes *
+           sizeof(double);
 }
 
 static gboolean is_final(HwOutcome outcome)
 {
     return outcome == HW_CONVERGED || outcome == HW_ABORTED;
+}
+
+/* New factors at every iterate, with a line search, until the plain iteration can finish. */
+static HwOutcome solve_fully(HwNewton *self, const HwStageSystem *system, double *z)
+{
+    memset(z, 0, stage_bytes(self));
+    for (int i = 0, poor = 0; i < MAX_FULL_STEPS && poor < MAX_POOR_STEPS; i++) {
+        renew(self, system, z, HW_CURVATURE_TRUE);
+        if (!hw_lagged_build(&self->factors, NULL))
+            break;
+        double gain = 1;
+        HwOutcome outcome =
+            hw_iteration_damp(&self->iteration, system, self->factors.solver, z, &gain);
+        if (outcome != HW_CONVERGED)
+            return outcome;
+        poor += gain > 0.7;
+        if (gain < 0.5) {
+            g_autofree double *kept = g_memdup2(z, stage_bytes(self));
+            outcome = iterate(self, system, z);
+            if (is_final(outcome))
+                return outcome;
+            memcpy(z, kept, stage_bytes(self));
+        }
+    }
+    return HW_TOO_SLOW;
 }
 
 HwOutcome hw_newton_solve(HwNewton *newton, const HwStageSystem *system, double *z)
@@ -138,7 +159,7 @@ HwOutcome hw_newton_solve(HwNewton *newton, const HwStageSystem *system, double 
     HwOutcome outcome = iterate(newton, system, z);
 
     if (!is_final(outcome)) {
-        start_from_rest(newton, z);
+        memset(z, 0, stage_bytes(newton));
         renew(newton, system, z, HW_CURVATURE_TRUE);
         outcome = iterate(newton, system, z);
     }

@@ -34,7 +34,7 @@ typedef gint64 Mask __attribute__((vector_size(sizeof(double) * HW_LANES)));
     CASES_2_TO_10(__VA_ARGS__) CASE(11, __VA_ARGS__) CASE(12, __VA_ARGS__) CASE(13, __VA_ARGS__)   \
     CASE(14, __VA_ARGS__) CASE(15, __VA_ARGS__) CASE(16, __VA_ARGS__) CASE(17, __VA_ARGS__)        \
     CASE(18, __VA_ARGS__) CASE(19, __VA_ARGS__) CASE(20, __VA_ARGS__) CASE(21, __VA_ARGS__)
-#define SPECIALISE(size, cases) switch (size) { cases default: g_assert_not_reached(); }
+#define SPECIALISE(size, ...) switch (size) { __VA_ARGS__ default: g_assert_not_reached(); }
 /* clang-format on */
 
 /* Each calls body(size, ...) with the size as a constant. */
