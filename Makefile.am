@@ -1,7 +1,7 @@
 ACLOCAL_AMFLAGS = -I m4
 
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(top_srcdir)/include -I$(top_srcdir)/core $(LIBRARY_CFLAGS)
-AM_CFLAGS = -std=c11 $(WARNINGS)
+AM_CFLAGS = -std=c11 -fopenmp-simd $(WARNINGS)
 CORE_LIBS = libcore.a $(KERNEL_LIBS) $(GLIB_LIBS) -lhdf5_hl $(HDF5_LIBS) $(SUPERLU_LIBS) $(CAIRO_LIBS) -lltdl -lm
 
 EXTRA_DIST = autogen.sh
@@ -215,6 +215,11 @@ tests_unit_test_space_SOURCES = tests/unit/test_space.c tests/unit/fields.c test
 	tests/unit/space_suites.h $(TEST_SUPPORT)
 
 # kernels and steps
+check_PROGRAMS += tests/unit/test_kernels tests/unit/test_steps
+tests_unit_test_kernels_SOURCES = tests/unit/test_kernels.c $(TEST_SUPPORT)
+tests_unit_test_steps_SOURCES = tests/unit/test_steps.c $(TEST_SUPPORT)
+EXTRA_PROGRAMS = tests/bench/phases
+tests_bench_phases_SOURCES = tests/bench/phases.c $(TEST_SUPPORT)
 
 # modules and the kit
 

@@ -333,7 +333,8 @@ struct HwHost {
     void (*factors_solve)(HwFactors *factors, const double *right_side, double *out);
     void (*factors_free)(HwFactors *factors);
 
-    /* The L2 projection, integrated with care across kinks and jumps. */
+    /* The L2 projection, integrated with care across kinks and jumps. It is exact for a field,
+     * whose source then needs no `evaluate`. */
     HwStatus (*project)(HwModule *self, const HwSpace *space, const HwSource *source, double *out);
     /* The run's initial data on any space, by the run's projection. Only within `start`. */
     HwStatus (*initial)(HwModule *self, const HwSpace *space, double *out);
