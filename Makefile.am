@@ -108,9 +108,17 @@ libcore_a_SOURCES += core/store/chain.c core/store/chain.h core/store/checkpoint
 	core/store/tree.h core/store/writer.c core/store/writer.h
 
 # report
-libcore_a_SOURCES += core/report/escape.c core/report/escape.h core/report/figure.c \
-	core/report/figure.h core/report/json.c core/report/json.h core/report/list.c \
-	core/report/list.h core/report/study.h core/report/table.c core/report/table.h
+libcore_a_SOURCES += core/report/chart/curve.c core/report/chart/curve.h \
+	core/report/chart/draw.c core/report/chart/image.c core/report/chart/image.h \
+	core/report/chart/ink.c core/report/chart/ink.h core/report/chart/legend.c \
+	core/report/chart/legend.h core/report/chart/plot.c core/report/chart/plot.h \
+	core/report/chart/scale.c core/report/chart/scale.h core/report/chart/text.c \
+	core/report/chart/text.h core/report/draw.h core/report/escape.c core/report/escape.h \
+	core/report/fields.c core/report/figure.c core/report/figure.h core/report/html.c \
+	core/report/html.h core/report/json.c core/report/json.h core/report/list.c \
+	core/report/list.h core/report/overview.c core/report/overview.h core/report/pictures.c \
+	core/report/pictures.h core/report/report.c core/report/report.h core/report/study.c \
+	core/report/study.h core/report/table.c core/report/table.h
 
 # run
 libcore_a_SOURCES += core/run/account.c core/run/changes.c core/run/plugins.c core/run/resume.c \
@@ -122,8 +130,10 @@ libcore_a_SOURCES += core/run/account.c core/run/changes.c core/run/plugins.c co
 # study
 libcore_a_SOURCES += core/study/job.c core/study/job.h core/study/runner.c core/study/runner.h \
 	core/study/stamp.c core/study/stamp.h core/study/stop.c core/study/stop.h
+libcore_a_SOURCES += core/study/claim.c core/study/claim.h
 
 # cli
+libcore_a_SOURCES += core/cli/lists.c core/cli/lists.h
 libcore_a_SOURCES += core/cli/cli.c core/cli/cli.h core/cli/input.c core/cli/parse.c \
 	core/cli/parse.h
 
@@ -139,6 +149,7 @@ hamwave_SOURCES += core/cli/drive.c core/cli/drive.h core/cli/export.c core/cli/
 # studies
 
 # results
+hamwave_SOURCES += core/cli/plot.c
 
 # plugin commands
 
@@ -229,6 +240,7 @@ tests_bench_phases_SOURCES = tests/bench/phases.c $(TEST_SUPPORT)
 check_PROGRAMS += tests/unit/test_store
 
 # report
+check_PROGRAMS += tests/unit/test_report
 
 # studies and commands
 

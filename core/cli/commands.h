@@ -12,5 +12,6 @@ extern const HwCommand hw_export_command;
 /* studies */
 
 /* results */
+extern const HwCommand hw_plot_command;
 
 /* plugins */

@@ -21,6 +21,7 @@ static const HwCommand *const commands[] = {
     /* studies */
 
     /* results */
+    &hw_plot_command,
 
     /* plugins */
 

@@ -118,6 +118,37 @@ void hw_panel_set_map(HwPanel *panel, const char *label, size_t rows, const doub
                          .scale = axis_new(label)};
 }
 
+void hw_panel_add_level(HwPanel *panel, double y, double from_x, double to_x)
+{
+    hw_panel_add_series(panel, NULL, (HwStyle){.colour = HW_COLOUR_GREY, .thin = TRUE}, 2,
+                        (double[]){from_x, to_x}, (double[]){y, y});
+}
+
+static int compare_numbers(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+void hw_panel_ignore_outliers(HwPanel *panel)
+{
+    const double reach = 1e6;
+    g_autoptr(GArray) shown = g_array_new(FALSE, FALSE, sizeof(double));
+    for (guint s = 0; s < panel->series->len; s++) {
+        const HwSeries *series = panel->series->pdata[s];
+        for (size_t i = 0; i < series->count; i++)
+            if (isfinite(series->y[i]) && series->y[i] > 0)
+                g_array_append_vals(shown, &series->y[i], 1);
+    }
+    if (shown->len == 0 || panel->series->len < 2)
+        return;
+    g_array_sort(shown, compare_numbers);
+    double median = g_array_index(shown, double, (shown->len - 1) / 2);
+    if (g_array_index(shown, double, shown->len - 1) > median * reach * 100)
+        panel->y.max = median * reach;
+    if (g_array_index(shown, double, 0) < median / reach / 100)
+        panel->y.min = median / reach;
+}
+
 /* ---- In an archive. The names are part of the format of study.h5. */
 
 static void put_optional(HwArchive *archive, const char *name, const char *text)

@@ -83,6 +83,11 @@ void hw_panel_add_series(HwPanel *panel, const char *label, HwStyle style, size_
                          const double *x, const double *y);
 void hw_panel_set_map(HwPanel *panel, const char *label, size_t rows, const double *y,
                       size_t columns, const double *values);
+/* A thin grey line at the height y, to guide the eye. */
+void hw_panel_add_level(HwPanel *panel, double y, double from_x, double to_x);
+/* Limits the log y axis of a panel that has its series, so that one that runs away, or a first
+ * value at round-off, does not flatten the rest. */
+void hw_panel_ignore_outliers(HwPanel *panel);
 
 HwArchive *hw_figure_save(const HwFigure *figure);
 /* Reads what it can: a missing part comes back empty. */

@@ -16,6 +16,9 @@ typedef struct HwStudy {
     char *status;        /* "finished", as at first, "running", "stopped" or "failed" */
     char *json;          /* what --json prints; NULL at first */
     HwTable *table;      /* one row for each run or estimator */
+    HwTable *details;    /* shown after the table, if it has rows */
+    HwTable *history;    /* figures over time: if it has rows, it goes to history.csv alone */
+    GPtrArray *runs;     /* of strings: the names of the folders of its runs, within its own */
     GPtrArray *notes;    /* of strings: sentences that say how to read the table */
     GPtrArray *warnings; /* of strings */
     GPtrArray *figures;  /* of HwFigure */
@@ -30,13 +33,13 @@ void hw_study_note(HwStudy *study, const char *format, ...) G_GNUC_PRINTF(2, 3);
 /* Adds the warning unless it is there already. */
 void hw_study_warn(HwStudy *study, const char *format, ...) G_GNUC_PRINTF(2, 3);
 
-/* The table and the notes, for standard output. Free it with g_free. */
+/* The tables and the notes, for standard output. Free it with g_free. */
 char *hw_study_text(const HwStudy *study);
 
 /* Whether a study has been written to the folder. */
 gboolean hw_study_exists(const char *folder);
-/* Writes study.h5 and table.csv, each atomically, into a folder that exists. May be repeated. */
+/* Writes its files, each atomically, into a folder that exists. May be repeated. */
 gboolean hw_study_write(const HwStudy *study, const char *folder, GError **error);
 HwStudy *hw_study_read(const char *folder, GError **error);
-/* Removes those two files and what `hamwave plot` made of them, but not the study's runs. */
+/* Removes those files and what `hamwave plot` made of them, but not the study's runs. */
 gboolean hw_study_remove(const char *folder, GError **error);

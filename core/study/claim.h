@@ -1,0 +1,14 @@
+/* Taking a folder for new results. It may hold a run or a study, since both default to one name. */
+#pragma once
+
+#include "store/folder.h"
+
+/* In the folder of a study's run whose mesh is not uniform. */
+#define HW_JOB_NODES_FILE "nodes.txt"
+
+/* Makes and locks the folder. Results in it give HW_ERROR_INPUT, or with `force` are removed: our
+ * own files, and no others. */
+HwLock *hw_claim_folder(const char *folder, gboolean force, GError **error);
+
+/* Removes a study with its runs, if the folder holds one. Hold the lock. */
+gboolean hw_claim_clear_study(const char *folder, GError **error);
