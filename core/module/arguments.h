@@ -22,6 +22,7 @@ typedef struct HwArguments {
 gboolean hw_arguments_read(HwArguments *arguments, const HwPlugin *plugin, GStrv items,
                            const HwConstants *constants, GError **error);
 void hw_arguments_clear(HwArguments *arguments);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(HwArguments, hw_arguments_clear)
 
 /* NULL if there is no such parameter. */
 const HwArgument *hw_arguments_find(const HwArguments *arguments, const char *name);

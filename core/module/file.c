@@ -189,7 +189,7 @@ static char *read_bytes(HwPluginFile *file)
 
 static char *try_loading(File *file)
 {
-    g_autofree char *outcome = hw_trial(load, file, LOADING_SECONDS);
+    g_autofree char *outcome = hw_trial(load, file, LOADING_SECONDS, HW_TRIAL_SILENT);
     return outcome ? g_strdup_printf("it %s when it is loaded", outcome) : NULL;
 }
 

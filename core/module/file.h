@@ -19,6 +19,7 @@ typedef struct HwPluginFile {
 /* `path` is absolute. */
 HwPluginFile *hw_plugin_file_open(const char *path, gboolean bundled);
 void hw_plugin_file_free(HwPluginFile *file);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwPluginFile, hw_plugin_file_free)
 
 /* "nonlinearity", "integrator", "projection" or "estimator". */
 const char *hw_kind_name(HwKind kind);

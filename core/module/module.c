@@ -4,8 +4,6 @@
 #include "module/lent.h"
 #include "module/spec.h"
 
-#include <string.h>
-
 enum { STATE_ALIGNMENT = 64 }; /* enough for any vector type */
 
 /* Whatever stops a plugin from being made lies in how it was asked for. */
@@ -22,14 +20,6 @@ static gboolean create(HwModulePrivate *module, GError **error)
         status = hw_lent_fail(&module->public, HW_FAIL, "%s", module->misuse);
     status = hw_module_status(&module->public, status, failures, "create");
     return hw_context_check(context, status == HW_OK ? HW_OK : HW_UNSUPPORTED, error);
-}
-
-static char *full_spec(const HwModulePrivate *module, const HwSpec *spec)
-{
-    const char *target = spec->is_path ? spec->target : module->file->plugin.name;
-    const char *quote = strpbrk(target, ",()") ? "\"" : "";
-    g_autofree char *arguments = hw_arguments_text(&module->arguments);
-    return g_strconcat(quote, target, quote, arguments, NULL);
 }
 
 HwModule *hw_module_new(HwContext *context, HwKind kind, const char *spec, GError **error)
@@ -54,7 +44,7 @@ HwModule *hw_module_new(HwContext *context, HwKind kind, const char *spec, GErro
         g_prefix_error(error, "%s %s: ", hw_kind_name(plugin->kind), plugin->name);
         return NULL;
     }
-    module->spec = full_spec(module, parsed);
+    module->spec = hw_spec_text(parsed, plugin, &module->arguments);
     if (!create(module, error))
         return NULL;
     if (!g_ptr_array_find(context->files, file, NULL))

@@ -69,6 +69,14 @@ void hw_spec_free(HwSpec *spec)
     g_free(spec);
 }
 
+char *hw_spec_text(const HwSpec *spec, const HwPlugin *plugin, const HwArguments *arguments)
+{
+    const char *target = spec->is_path ? spec->target : plugin->name;
+    const char *quote = strpbrk(target, ",()") ? "\"" : "";
+    g_autofree char *list = hw_arguments_text(arguments);
+    return g_strconcat(quote, target, quote, list, NULL);
+}
+
 char *hw_spec_copy_name(const HwSpec *spec)
 {
     if (!spec->is_path)

@@ -3,33 +3,37 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <stdio.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 enum { CAME_BACK = 113 }; /* an exit code that the attempt is unlikely to use itself */
 
-static void prepare_child(unsigned seconds)
+static void prepare_child(unsigned seconds, HwTrialOutput output)
 {
-    const int nowhere = open("/dev/null", O_WRONLY);
-    if (nowhere >= 0) {
-        dup2(nowhere, STDOUT_FILENO);
+    const int nowhere = output == HW_TRIAL_SILENT ? open("/dev/null", O_WRONLY) : -1;
+    if (nowhere >= 0)
         dup2(nowhere, STDERR_FILENO);
-    }
+    dup2(STDERR_FILENO, STDOUT_FILENO);
     setrlimit(RLIMIT_CORE, &(struct rlimit){0});
-    (void)signal(SIGSEGV, SIG_DFL);
-    (void)signal(SIGALRM, SIG_DFL);
+    signal(SIGSEGV, SIG_DFL);
+    signal(SIGALRM, SIG_DFL);
     alarm(seconds);
 }
 
-char *hw_trial(void (*attempt)(void *data), void *data, unsigned seconds)
+char *hw_trial(void (*attempt)(void *data), void *data, unsigned seconds, HwTrialOutput output)
 {
+    fflush(stdout);
     const pid_t child = fork();
+    if (child < 0 && output != HW_TRIAL_SILENT)
+        attempt(data);
     if (child < 0)
         return NULL;
     if (child == 0) {
-        prepare_child(seconds);
+        prepare_child(seconds, output);
         attempt(data);
+        fflush(stdout);
         _exit(CAME_BACK);
     }
 

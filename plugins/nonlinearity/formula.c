@@ -36,7 +36,7 @@ static int polynomial(HwModule *self, int capacity, double *coefficients)
 
 static void describe(HwModule *self, size_t capacity, char *text)
 {
-    (void)snprintf(text, capacity, "%s", self->host->text(self, "f"));
+    snprintf(text, capacity, "%s", self->host->text(self, "f"));
 }
 
 static const HwNonlinearity functions = {sizeof functions, f, df, d2f, polynomial, describe};

@@ -35,7 +35,7 @@ static HwStatus d2f(HwModule *self, size_t count, const double *u, double *out)
 
 static void describe(HwModule *self, size_t capacity, char *text)
 {
-    (void)snprintf(text, capacity, "-4/15 * %s * abs(u)^(5/2)", self->host->text(self, "a"));
+    snprintf(text, capacity, "-4/15 * %s * abs(u)^(5/2)", self->host->text(self, "a"));
 }
 
 static const HwNonlinearity functions = {
