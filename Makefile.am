@@ -126,6 +126,31 @@ libcore_a_SOURCES += core/run/account.c core/run/changes.c core/run/plugins.c co
 	core/run/summary.h
 
 # kit
+libcore_a_SOURCES += core/kit/check.c core/kit/check.h core/kit/check/estimator.c \
+	core/kit/check/integrator.c core/kit/check/nonlinearity.c core/kit/check/projection.c \
+	core/kit/check/reference.c core/kit/check/reference.h core/kit/check/rig.c \
+	core/kit/check/tests.h core/kit/source.c core/kit/source.h
+
+templatesdir = $(pkgdatadir)/templates
+dist_templates_DATA = plugins/templates/estimator.c plugins/templates/integrator.c \
+	plugins/templates/nonlinearity.c plugins/templates/projection.c
+
+# Written at installation, since that may be given a prefix of its own.
+pkgconfigdir = $(libdir)/pkgconfig
+EXTRA_DIST += hamwave.pc.in
+
+install-pkgconfig:
+	$(MKDIR_P) "$(DESTDIR)$(pkgconfigdir)"
+	sed -e 's|@prefix[@]|$(prefix)|' -e 's|@includedir[@]|$(includedir)|' \
+		-e 's|@pkglibdir[@]|$(pkglibdir)|' -e 's|@VERSION[@]|$(VERSION)|' \
+		-e '/^[a-z]*=/s| |\\ |g' $(srcdir)/hamwave.pc.in >"$(DESTDIR)$(pkgconfigdir)/hamwave.pc"
+	chmod 644 "$(DESTDIR)$(pkgconfigdir)/hamwave.pc"
+
+uninstall-pkgconfig:
+	rm -f "$(DESTDIR)$(pkgconfigdir)/hamwave.pc"
+
+install-data-local: install-pkgconfig
+uninstall-local: uninstall-pkgconfig
 
 # study
 libcore_a_SOURCES += core/study/job.c core/study/job.h core/study/runner.c core/study/runner.h \
@@ -152,6 +177,7 @@ hamwave_SOURCES += core/cli/drive.c core/cli/drive.h core/cli/export.c core/cli/
 hamwave_SOURCES += core/cli/plot.c
 
 # plugin commands
+hamwave_SOURCES += core/cli/plugin.h core/cli/plugin_kit.c core/cli/plugin_list.c
 
 # ---- The plugins
 
@@ -233,6 +259,8 @@ EXTRA_PROGRAMS = tests/bench/phases
 tests_bench_phases_SOURCES = tests/bench/phases.c $(TEST_SUPPORT)
 
 # modules and the kit
+check_PROGRAMS += tests/unit/test_module
+tests_unit_test_module_SOURCES = tests/unit/test_module.c $(TEST_SUPPORT)
 
 # the time loop
 

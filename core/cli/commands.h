@@ -15,3 +15,8 @@ extern const HwCommand hw_export_command;
 extern const HwCommand hw_plot_command;
 
 /* plugins */
+extern const HwCommand hw_plugin_list_command;
+extern const HwCommand hw_plugin_show_command;
+extern const HwCommand hw_plugin_new_command;
+extern const HwCommand hw_plugin_build_command;
+extern const HwCommand hw_plugin_check_command;

@@ -24,6 +24,11 @@ static const HwCommand *const commands[] = {
     &hw_plot_command,
 
     /* plugins */
+    &hw_plugin_list_command,
+    &hw_plugin_show_command,
+    &hw_plugin_new_command,
+    &hw_plugin_build_command,
+    &hw_plugin_check_command,
 
     NULL,
 };

@@ -1,0 +1,30 @@
+/* Tests of what each kind of plugin promises. Each runs in a child process, so that a crash is a
+ * finding like any other. */
+#pragma once
+
+#include "module/registry.h"
+
+typedef enum HwVerdict { HW_PASSED, HW_FAILED, HW_SKIPPED } HwVerdict;
+
+typedef struct HwFinding {
+    const char *name;
+    HwVerdict verdict;
+    char detail[1000]; /* what was measured, or what is wrong and where */
+} HwFinding;
+
+typedef struct HwCheck {
+    const HwPluginFile *file;
+    char *spec;       /* with trial values for the parameters that need one */
+    double low, high; /* the values of u on which a nonlinearity is tested */
+    HwRegistry *registry;
+    GArray *findings; /* of HwFinding */
+} HwCheck;
+
+/* `spec` is as a case gives it, and a relative path starts from the current folder. A plugin that
+ * cannot be loaded, or given these parameters, is an error and not a finding. */
+HwCheck *hw_check_run(HwRegistry *registry, const char *spec, double low, double high,
+                      GError **error);
+void hw_check_free(HwCheck *check);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwCheck, hw_check_free)
+
+gboolean hw_check_passed(const HwCheck *check);

@@ -1,0 +1,160 @@
+"""Finding plugins, and what happens when one is faulty."""
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from plugins import DF, F, compile_text, make, template, use
+
+CONSTRUCTOR = "#include <stdlib.h>\n__attribute__((constructor)) static void early(void) {%s}\n"
+HEAD = "#include <math.h>\n"
+
+CAUSES = {
+    "empty": "it is empty",
+    "text": "it is text",
+    "stump": "truncated after 20 bytes",
+    "half": "it is truncated",
+    "tail": "it is truncated",
+    "alien": "another kind of processor",
+    "folder": "it is a folder",
+    "pipe": "not an ordinary file",
+    "library": "not a hamwave plugin",
+    "unresolved": "undefined symbol: missing",
+    "newer": "newer interface version 2",
+    "unsized": ".size of its table of functions",
+    "aborts": "crashes (Aborted) when it is loaded",
+    "exits": "ends the program when it is loaded",
+}
+
+
+@pytest.fixture(scope="module")
+def good(tmp_path_factory):
+    return make("nonlinearity", tmp_path_factory.mktemp("good") / "mine.so")
+
+
+@pytest.fixture(scope="module")
+def faulty(tmp_path_factory, good):
+    """A folder with a file for each of CAUSES, and mine.so, which is whole."""
+    folder = tmp_path_factory.mktemp("faulty")
+    whole = good.read_bytes()
+    for name, contents in dict(mine=whole, empty=b"", text=b"int f;\n", stump=whole[:20],
+                               half=whole[:len(whole) // 2], tail=whole[:-1],
+                               alien=whole[:18] + b"\x08\x00" + whole[20:]).items():
+        if name != "mine":
+            contents = contents.replace(b"mine", b"lost")
+        (folder / f"{name}.so").write_bytes(contents)
+    (folder / "folder.so").mkdir()
+    os.mkfifo(folder / "pipe.so")
+    compile_text("int answer = 42;", folder / "library.so")
+    for name, changes in dict(
+            unresolved={F: "0; void missing(void); missing();"},
+            newer={HEAD: "#undef HW_INTERFACE\n#define HW_INTERFACE 2\n"},
+            unsized={".size = sizeof functions, ": ""},
+            aborts={HEAD: CONSTRUCTOR % "abort();"},
+            exits={HEAD: CONSTRUCTOR % "exit(0);"}).items():
+        make("nonlinearity", folder / f"{name}.so", changes)
+    return folder
+
+
+@pytest.mark.parametrize("name", CAUSES)
+def test_a_faulty_file_gets_its_real_cause(hamwave, case, faulty, name):
+    for spec in (name, faulty / f"{name}.so"):
+        run = hamwave("run", case(), "--plugin-dir", faulty, *use("nonlinearity", spec), code=2)
+        assert f"{name}.so" in run.stderr and CAUSES[name] in run.stderr
+    assert not Path("wave.out").exists()
+
+
+def test_faulty_files_stop_nothing_else(hamwave, case, faulty):
+    run = hamwave.json("run", case(), "--plugin-dir", faulty, *use("nonlinearity", "mine"))
+    assert run["status"] == "finished" and not run["warnings"]
+    listing = hamwave.json("plugin", "list", "--plugin-dir", faulty)
+    assert "mine" in [plugin["name"] for plugin in listing["plugins"]]
+    assert len(listing["warnings"]) == len(CAUSES)
+
+
+def test_folders_are_searched_in_order(hamwave, good, tmp_path):
+    folders = [tmp_path.resolve() / name for name in ("option", "a", "b", "data/hamwave/plugins")]
+    for folder in folders:
+        folder.mkdir(parents=True)
+        shutil.copy(good, folder / "any name.so")
+    env = {"HAMWAVE_PLUGIN_PATH": f"{folders[1]}::missing:{folders[2]}",
+           "XDG_DATA_HOME": tmp_path / "data"}
+    for folder in folders:
+        shown = hamwave("plugin", "show", "mine", "--plugin-dir", "option", env=env)
+        assert f"file: {folder}/any name.so" in shown.stdout
+        assert ("which hides" in shown.stderr) == (folder != folders[-1])
+        (folder / "any name.so").unlink()
+    assert "no folder" in hamwave("plugin", "list", "--plugin-dir", "missing", code=2).stderr
+
+
+def test_duplicate_names(hamwave, case):
+    first = make("nonlinearity", "own/first.so", name="KdV")
+    arguments = ("run", case(), "--plugin-dir", "own", "--force")
+    run = hamwave.json(*arguments, "--plugin-dir", "own/../own", *use("nonlinearity", "kdv"))
+    assert "first.so, which hides" in run["warnings"][0]
+    shutil.copy(first, "own/second.so")
+    message = hamwave(*arguments, *use("nonlinearity", "kdv"), code=2).stderr
+    assert "duplicate name" in message and "first.so" in message and "second.so" in message
+    assert not hamwave.json(*arguments)["warnings"]
+
+
+@pytest.mark.parametrize("kind, spec, cause", [
+    ("nonlinearity", "mine", "write ./mine.so"),
+    ("nonlinearity", "./mien.so", "did you mean 'mine.so'"),
+    ("nonlinearity", "./other.so", "hamwave plugin build other.c"),
+    ("nonlinearity", "./other.c", "hamwave plugin build"),
+    ("integrator", "./mine.so", "holds the nonlinearity 'mine', but an integrator is needed"),
+])
+def test_slips_get_advice(hamwave, case, good, kind, spec, cause):
+    shutil.copy(good, ".")
+    Path("other.c").write_text(template("nonlinearity", "other"))
+    assert cause in hamwave("run", case(), *use(kind, spec), code=2).stderr
+
+
+@pytest.mark.parametrize("changes, cause", [
+    ({DF: "-2 * u[i] * u[i];"}, "f' does not match f"),
+    ({DF: "u[i] > 0.4 ? NAN : " + DF}, "f' is undefined"),
+    ({".functions =": ".create = c, .functions =", "static const": "static HwStatus c(HwModule *m)"
+      '{ return m->host->number(m, "a") > 0; }\nstatic const'}, "asks for a parameter 'a'"),
+])
+def test_a_wrong_nonlinearity_is_refused_before_the_run(hamwave, case, changes, cause):
+    make("nonlinearity", "mine.so", changes)
+    assert cause in hamwave("run", case(), *use("nonlinearity", "./mine.so"), code=2).stderr
+    assert not Path("wave.out").exists()
+
+
+def test_a_wrong_second_derivative_gets_a_warning(hamwave, case):
+    make("nonlinearity", "mine.so", {".df = df": ".df = df, .d2f = df"})
+    run = hamwave.json("run", case(), *use("nonlinearity", "./mine.so"))
+    assert "f'' does not match f'" in run["warnings"][0]
+
+
+# The height of this wave grows from 2 towards 2.5, and passes 2.2 near t = 0.4.
+GROWING = ("--set", "solution.exact=", "--set", "solution.initial=2*sech(x/2)^2", "--set",
+           "space.cells=120", "--set", "output.every=0.05", "--set", "time.step=0.01")
+GIVE_UP = 'return self->host->fail(self, HW_FAIL, "%d is too many", 7);'
+
+
+@pytest.mark.parametrize("kind, changes, cause", [
+    ("nonlinearity", {DF: "u[i] > 2.2 ? NAN : " + DF}, "f' is not finite at u = 2.2"),
+    ("nonlinearity", {"out[i] = " + DF: f"if (u[i] > 2.2) {GIVE_UP} else out[i] = {DF}"},
+     "nonlinearity mine: 7 is too many"),
+    ("estimator", {"sqrt(total)": "now->time > 0.3 ? NAN : 1"}, "mine gave NaN"),
+    ("estimator", {"const HwSpace": f"if (now->time > 0.3) {GIVE_UP} const HwSpace"},
+     "estimator mine: 7 is too many"),
+])
+def test_a_plugin_that_fails_leaves_the_results_so_far(hamwave, case, kind, changes, cause):
+    make(kind, "mine.so", changes)
+    assert cause in hamwave("run", case(), *GROWING, *use(kind, "./mine.so"), code=1).stderr
+    info = hamwave.json("info", "wave.out")
+    assert info["status"] == "failed" and 0.05 < info["time"] < 1
+    assert len(hamwave("export", "wave.out").stdout.splitlines()) > 2
+    assert Path("wave.out/solution.h5").exists()
+
+
+def test_loading_leaves_the_arithmetic_alone(hamwave, case):
+    rounding = "#include <fenv.h>\n" + CONSTRUCTOR % "fesetround(FE_UPWARD);"
+    make("estimator", "mine.so", {HEAD: HEAD + rounding})
+    plain = hamwave.json("run", case())
+    loaded = hamwave.json("run", case(), "--force", *use("estimator", "./mine.so"))
+    assert (loaded["invariants"], loaded["error"]) == (plain["invariants"], plain["error"])
