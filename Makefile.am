@@ -181,12 +181,24 @@ hamwave_SOURCES += core/cli/plugin.h core/cli/plugin_kit.c core/cli/plugin_list.
 
 # ---- The plugins
 
-pkglib_LTLIBRARIES =
+# libtool builds them, but cannot install into a folder with a space in its name.
+PLUGINS =
+noinst_LTLIBRARIES = $(PLUGINS)
 AM_LIBTOOLFLAGS = --quiet
-PLUGIN_LINK = -module -avoid-version -shared -lm
+PLUGIN_LINK = -module -avoid-version -shared -rpath /unused -lm
+PLUGIN_FILES = `echo $(PLUGINS) | sed 's|\([^/]*\)\.la|.libs/\1.so|g'`
+
+install-exec-local: $(PLUGINS)
+	$(MKDIR_P) "$(DESTDIR)$(pkglibdir)"
+	$(INSTALL_DATA) $(PLUGIN_FILES) "$(DESTDIR)$(pkglibdir)"
+
+uninstall-hook:
+	for file in $(PLUGIN_FILES); do rm -f "$(DESTDIR)$(pkglibdir)/$${file##*/}"; done
+	rm -f "$(DESTDIR)$(completiondir)/hamwave"
+	rm -rf "$(DESTDIR)$(docdir)/docs" "$(DESTDIR)$(docdir)/examples" "$(DESTDIR)$(docdir)/README.md"
 
 # nonlinearities
-pkglib_LTLIBRARIES += plugins/nonlinearity/formula.la plugins/nonlinearity/gardner.la \
+PLUGINS += plugins/nonlinearity/formula.la plugins/nonlinearity/gardner.la \
 	plugins/nonlinearity/kdv.la plugins/nonlinearity/mkdv.la plugins/nonlinearity/polynomial.la \
 	plugins/nonlinearity/power.la plugins/nonlinearity/schamel.la
 plugins_nonlinearity_formula_la_LDFLAGS = $(PLUGIN_LINK)
@@ -198,14 +210,14 @@ plugins_nonlinearity_power_la_LDFLAGS = $(PLUGIN_LINK)
 plugins_nonlinearity_schamel_la_LDFLAGS = $(PLUGIN_LINK)
 
 # integrators
-pkglib_LTLIBRARIES += plugins/integrator/discrete-gradient.la plugins/integrator/galerkin.la \
+PLUGINS += plugins/integrator/discrete-gradient.la plugins/integrator/galerkin.la \
 	plugins/integrator/gauss.la
 plugins_integrator_discrete_gradient_la_LDFLAGS = $(PLUGIN_LINK)
 plugins_integrator_galerkin_la_LDFLAGS = $(PLUGIN_LINK)
 plugins_integrator_gauss_la_LDFLAGS = $(PLUGIN_LINK)
 
 # projections
-pkglib_LTLIBRARIES += plugins/projection/central.la \
+PLUGINS += plugins/projection/central.la \
 	plugins/projection/inconsistent-ritz.la plugins/projection/l2.la \
 	plugins/projection/one-sided.la plugins/projection/ritz.la plugins/projection/smooth.la
 plugins_projection_central_la_LDFLAGS = $(PLUGIN_LINK)
@@ -216,7 +228,7 @@ plugins_projection_ritz_la_LDFLAGS = $(PLUGIN_LINK)
 plugins_projection_smooth_la_LDFLAGS = $(PLUGIN_LINK)
 
 # estimators
-pkglib_LTLIBRARIES += plugins/estimator/bound.la plugins/estimator/companion.la \
+PLUGINS += plugins/estimator/bound.la plugins/estimator/companion.la \
 	plugins/estimator/jump.la plugins/estimator/reconstruction.la \
 	plugins/estimator/recovery.la plugins/estimator/residual.la
 plugins_estimator_bound_la_LDFLAGS = $(PLUGIN_LINK)
@@ -276,9 +288,34 @@ check_PROGRAMS += tests/unit/test_report
 
 EXTRA_DIST += docs examples tests tools .clang-format .clang-tidy .flake8
 
-# Whole folders are distributed, but not what a build or a run has left in them.
+# Whole folders are distributed and installed, but not what a build or a run has left in them.
+LEFTOVERS = \( -name .deps -o -name .dirstamp -o -name .libs -o -name __pycache__ \
+	-o -name .pytest_cache -o -name '*.o' -o -name '*.so' -o -name '*.log' -o -name '*.trs' \
+	-o -name '*.out' \) -prune
+
 dist-hook:
 	cd '$(distdir)' && chmod -R u+w . && rm -f $(check_PROGRAMS) $(EXTRA_PROGRAMS) && \
-	find . \( -name .deps -o -name .dirstamp -o -name .libs -o -name __pycache__ \
-		-o -name .pytest_cache -o -name '*.o' -o -name '*.so' -o -name '*.log' \
-		-o -name '*.trs' -o -name '*.out' \) -prune -exec rm -rf {} +
+	find . $(LEFTOVERS) -exec rm -rf {} +
+
+man1_MANS = hamwave.1
+MOSTLYCLEANFILES += hamwave.1
+
+hamwave.1: hamwave$(EXEEXT) docs/hamwave.1.in tools/make-man.sh
+	$(AM_V_GEN)$(SHELL) $(srcdir)/tools/make-man.sh ./hamwave $(srcdir)/docs/hamwave.1.in >$@.part && \
+	mv $@.part $@
+
+completiondir = $(datadir)/bash-completion/completions
+
+install-data-hook:
+	$(MKDIR_P) "$(DESTDIR)$(completiondir)"
+	$(INSTALL_DATA) $(srcdir)/tools/completion.bash "$(DESTDIR)$(completiondir)/hamwave"
+	(cd $(srcdir) && find . -path ./README.md -print -o ! -name . -prune && \
+		find docs examples $(LEFTOVERS) -o -type f ! -name '*.in' ! -name quickstart.sh -print) | \
+	while read -r file; do \
+		target="$(DESTDIR)$(docdir)/$$file"; \
+		if test -x "$(srcdir)/$$file"; then mode=755; else mode=644; fi; \
+		$(MKDIR_P) "$${target%/*}" && $(INSTALL) -m $$mode "$(srcdir)/$$file" "$$target" || exit 1; \
+	done
+
+installcheck-local:
+	$(SHELL) $(srcdir)/tests/installed.sh "$(prefix)"

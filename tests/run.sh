@@ -62,7 +62,6 @@ stage_sanitize() {
     tools/build.sh build-sanitize --enable-sanitizers CFLAGS='-O1 -g' && make_check build-sanitize
 }
 
-# The other stages run the tests of the commands; here the installed program is tried instead.
 stage_distcheck() {
     tools/build.sh "$folder" "${strict[@]}" &&
         single make -C "$folder" --silent --jobs="$(nproc)" distcheck \

@@ -92,6 +92,7 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "long: runs only with --long")
+    config.addinivalue_line("markers", "install: builds the whole project once more")
 
 
 def pytest_collection_modifyitems(config, items):
