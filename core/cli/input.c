@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "base/text.h"
 #include "formula/formula.h"
+#include "study/job.h"
 
 #include <math.h>
 #include <string.h>
@@ -42,19 +43,12 @@ gboolean hw_option_integer(const HwOptions *options, const char *name, int min, 
     return TRUE;
 }
 
-static HwCase *read_case(const HwOptions *options, GError **error)
+HwCase *hw_cli_case(const HwOptions *options, GError **error)
 {
     const char *path = options->arguments[0];
     const char *folder = hw_option_text(options, "case-folder");
-    if (!folder)
-        return hw_case_read(path, error);
-    g_autofree char *text = hw_text_read(path, G_MAXINT, error);
-    return text ? hw_case_parse(text, path, folder, error) : NULL;
-}
-
-HwCase *hw_cli_case(const HwOptions *options, GError **error)
-{
-    g_autoptr(HwCase) source = read_case(options, error);
+    g_autoptr(HwCase) source =
+        folder ? hw_job_read_case(path, folder, error) : hw_case_read(path, error);
     for (const char *const *set = options->sets; source && *set; set++)
         if (!hw_case_set(source, *set, error))
             return NULL;

@@ -231,6 +231,6 @@ void hw_command_print_help(const HwCommand *command)
         const char brief[] = {'-', entry->letter, ',', ' ', '\0'};
         g_autofree char *usage = g_strconcat(entry->letter ? brief : "", "--", option->name,
                                              option->value ? " " : NULL, option->value, NULL);
-        printf("  %-18s %s\n", usage, option->help);
+        printf("  %-18s  %s\n", usage, option->help);
     }
 }

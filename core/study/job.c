@@ -1,11 +1,14 @@
 #include "study/job.h"
 
 #include "base/file.h"
+#include "base/text.h"
 #include "store/folder.h"
 #include "store/results.h"
 #include "study/stamp.h"
 
 #include <string.h>
+
+#define SET_MARK "\n# From the command line: "
 
 static void job_free(void *data)
 {
@@ -83,21 +86,33 @@ void hw_job_collect(HwJob *job)
         job->status = HW_RUN_STOPPED;
 }
 
-/* A file that --set names may lie in the current folder, which a case file could not say. */
+/* A path from the command line may start in the current folder, so the copy marks such keys. */
 static char *copy_of_case(const HwCase *source)
 {
-    const char *const keys[] = {"solution.file", "space.nodes"};
-    g_autoptr(HwCase) copy = hw_case_copy(source);
-    for (size_t i = 0; i < G_N_ELEMENTS(keys); i++) {
-        const char *value = hw_case_get(source, keys[i]);
-        if (!value)
-            continue;
-        g_autofree char *path = hw_case_path(source, keys[i], value);
-        g_autofree char *beside = g_canonicalize_filename(value, hw_case_folder(source));
-        if (!g_str_equal(path, beside))
-            hw_case_put(copy, keys[i], path);
+    g_autofree char *keys_and_values = hw_case_text(source);
+    GString *text = g_string_new(keys_and_values);
+    g_auto(GStrv) keys = hw_case_keys(source);
+    for (char **key = keys; *key; key++)
+        if (g_str_has_prefix(hw_case_origin(source, *key), "--set"))
+            g_string_append_printf(text, SET_MARK "%s", *key);
+    g_string_append_c(text, '\n');
+    return g_string_free(text, FALSE);
+}
+
+HwCase *hw_job_read_case(const char *path, const char *folder, GError **error)
+{
+    g_autofree char *text = hw_text_read(path, G_MAXINT, error);
+    g_autoptr(HwCase) source = text ? hw_case_parse(text, path, folder, error) : NULL;
+    if (!source)
+        return NULL;
+    g_auto(GStrv) parts = g_strsplit(text, SET_MARK, 0);
+    for (guint i = 1; i < g_strv_length(parts); i++) {
+        const char *key = g_strstrip(parts[i]);
+        g_autofree char *set = g_strconcat(key, "=", hw_case_get(source, key), NULL);
+        if (!hw_case_set(source, set, error))
+            return NULL;
     }
-    return hw_case_text(copy);
+    return g_steal_pointer(&source);
 }
 
 static gboolean write_text(const HwJob *job, const char *name, const char *text, GError **error)

@@ -41,6 +41,8 @@ void hw_job_collect(HwJob *job);
 
 /* Prepares the folder of each job that is due, and lends these jobs, in the order to start them. */
 GPtrArray *hw_jobs_prepare(GPtrArray *jobs, GError **error);
+/* The case from the copy in a job's folder. `folder` is that of the original. */
+HwCase *hw_job_read_case(const char *path, const char *folder, GError **error);
 gboolean hw_job_has_checkpoint(const HwJob *job);
 /* The absolute path of this program. */
 char *hw_job_program(void);
