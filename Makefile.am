@@ -156,6 +156,10 @@ uninstall-local: uninstall-pkgconfig
 libcore_a_SOURCES += core/study/job.c core/study/job.h core/study/runner.c core/study/runner.h \
 	core/study/stamp.c core/study/stamp.h core/study/stop.c core/study/stop.h
 libcore_a_SOURCES += core/study/claim.c core/study/claim.h
+libcore_a_SOURCES += core/study/range.c core/study/range.h core/study/slurm-script.c \
+	core/study/slurm-script.h core/study/slurm.c core/study/slurm.h core/study/sweep-figures.c \
+	core/study/sweep-table.c core/study/sweep.c core/study/sweep.h core/study/vary.c \
+	core/study/vary.h
 
 # cli
 libcore_a_SOURCES += core/cli/lists.c core/cli/lists.h
@@ -172,6 +176,7 @@ hamwave_SOURCES += core/cli/drive.c core/cli/drive.h core/cli/export.c core/cli/
 	core/cli/progress.c core/cli/progress.h core/cli/resume.c core/cli/run.c
 
 # studies
+hamwave_SOURCES += core/cli/sweep.c
 
 # results
 hamwave_SOURCES += core/cli/plot.c

@@ -10,6 +10,7 @@ extern const HwCommand hw_info_command;
 extern const HwCommand hw_export_command;
 
 /* studies */
+extern const HwCommand hw_sweep_command;
 
 /* results */
 extern const HwCommand hw_plot_command;

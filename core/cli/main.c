@@ -19,6 +19,7 @@ static const HwCommand *const commands[] = {
     &hw_export_command,
 
     /* studies */
+    &hw_sweep_command,
 
     /* results */
     &hw_plot_command,
@@ -50,7 +51,7 @@ static void print_commands(FILE *stream, const char *group)
     for (const HwCommand *const *each = commands; *each; each++) {
         g_autofree char *usage = g_strjoin(" ", (*each)->name, (*each)->arguments, NULL);
         if (g_str_has_prefix(usage, group))
-            g_string_append_printf(text, "  %-24s %s\n", usage, (*each)->summary);
+            g_string_append_printf(text, "  %-22s  %s\n", usage, (*each)->summary);
     }
     fprintf(stream, "%s\n'hamwave %sCOMMAND --help' lists a command's options.\n", text->str,
             group);
