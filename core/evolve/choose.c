@@ -10,8 +10,11 @@ enum {
     ADAPTIVE_DEGREE = 6,
     TOP_DEGREE = 16,
     FEWEST_CELLS = 16,
+    ROUGH_CELLS = 256,
     MOST_UNKNOWNS = 1 << 18, /* of a chosen uniform mesh */
 };
+
+static const double modest_aim = 3e-6;
 
 /* The range of f'' over the data, where it is finite. Also refuses data on which f or f' is not. */
 static gboolean curvature_range(const HwProblem *problem, const HwSurvey *survey, double *low,
@@ -113,14 +116,17 @@ static size_t choose_cells(const HwProblem *problem, const HwSurvey *survey, con
     double length = problem->right - problem->left;
     double most = (double)MOST_UNKNOWNS / (degree + 1);
     double least = MAX(FEWEST_CELLS, length / soliton_width(scales, degree));
-    /* No mesh resolves a jump, and noise is not worth resolving. */
-    gboolean hopeless = scales->rough || !survey->complete;
-    double enough = hopeless ? MIN(most, 64 * length * survey->wavenumber / (degree + 1)) : most;
+    double plenty = MIN(most, 64 * length * survey->wavenumber / (degree + 1));
 
-    if (!hopeless)
-        least = MAX(least, length / survey->finest / 4);
+    /* No mesh resolves a jump or the waves from it, and noise is not worth resolving. */
+    if (scales->rough || !survey->complete)
+        return round_cells(MIN(most, MAX(MAX(least, plenty), ROUGH_CELLS)));
+
+    /* Data of limited smoothness converge too slowly to reach the aim. */
     size_t cells = round_cells(MIN(least, most));
-    while ((double)cells < enough && misfit(problem, survey, cells, degree) > space_aim(degree))
+    while ((double)cells < most &&
+           misfit(problem, survey, cells, degree) >
+               MAX(space_aim(degree), (double)cells < plenty ? 0 : modest_aim))
         cells = round_cells((double)cells + 1);
     return cells;
 }

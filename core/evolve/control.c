@@ -5,7 +5,8 @@
  * The difference has two parts. Waves that the step resolves gather error step after step, and
  * theirs is held to the tolerance. Waves that it does not resolve are wholly wrong after any step,
  * and no worse after many; most of them are the mesh's own noise, which no shorter step removes.
- * A filter tells the two apart. */
+ * A filter tells the two apart. Where waves of every frequency blur that line, a shorter step has
+ * no less error, and that error is then allowed as a floor. */
 #include "evolve/state.h"
 
 #include "evolve/record.h"
@@ -19,16 +20,23 @@ enum { LONGEST_INTERVAL = 24, FILTER_PASSES = 8, FIRST_TRIES = 8 };
 static const double aim = 0.7;
 /* New factors cost some twenty steps, so a step grows by this much or not at all. */
 static const double least_growth = 1.12;
+/* A floor lies this far above the error that it was made for, which comes and goes. */
+static const double headroom = 3;
 
+/* The errors are relative, in the L2 norm. */
 typedef struct Probe {
-    double excess; /* the error over what is allowed */
-    double rate;   /* the relative error for each unit of time */
+    double tau;
+    double whole, lasting; /* the step's error, and the part of it that gathers */
+    double noise;          /* the size of what the mesh does not resolve */
+    double excess;         /* the error over what is allowed */
 } Probe;
 
 static const HwMember members[] = {
     {"wanted", HW_MEMBER_REAL, offsetof(HwControl, wanted)},
     {"ceiling", HW_MEMBER_REAL, offsetof(HwControl, ceiling)},
     {"last_rate", HW_MEMBER_REAL, offsetof(HwControl, last_rate)},
+    {"lasting_floor", HW_MEMBER_REAL, offsetof(HwControl, lasting_floor)},
+    {"whole_floor", HW_MEMBER_REAL, offsetof(HwControl, whole_floor)},
     {"wait", HW_MEMBER_INT, offsetof(HwControl, wait)},
     {"interval", HW_MEMBER_INT, offsetof(HwControl, interval)},
     {"probe_tau", HW_MEMBER_REAL, offsetof(HwControl, probe_tau)},
@@ -44,11 +52,9 @@ static double expected_step(const HwSimulation *simulation)
     return simulation->order / 2.0 * pow(per_radian, 1.0 / simulation->order) / frequency;
 }
 
-/* Rough data have waves of every frequency, so only this ends the search for a short enough step.
- */
 static double shortest_step(const HwSimulation *simulation)
 {
-    return expected_step(simulation) / (simulation->scales.rough ? 30 : 1e4);
+    return expected_step(simulation) / 1e4;
 }
 
 void hw_control_start(HwSimulation *simulation)
@@ -57,6 +63,7 @@ void hw_control_start(HwSimulation *simulation)
 
     control->wanted = expected_step(simulation);
     control->ceiling = DBL_MAX;
+    control->lasting_floor = control->whole_floor = 0;
     control->wait = control->interval = 0;
 }
 
@@ -106,6 +113,17 @@ static HwStatus filter(const HwSimulation *simulation, double *w, double *work)
     return status;
 }
 
+static double excess_of(const HwSimulation *simulation, const Probe *probe)
+{
+    const HwControl *control = &simulation->control;
+    double tolerance = simulation->settings.time_tolerance;
+    double elapsed = MAX(simulation->schedule.time, simulation->settings.every);
+    double leak = 1e-3 * MIN(probe->whole, probe->noise) + 4 * DBL_EPSILON; /* through the filter */
+
+    return MAX(probe->lasting / (tolerance * probe->tau + leak + control->lasting_floor),
+               probe->whole / (tolerance * elapsed + probe->noise + control->whole_floor));
+}
+
 /* The stepper has taken the step from the frame's solution. */
 static HwStatus probe_step(HwSimulation *simulation, double tau, Probe *probe)
 {
@@ -127,16 +145,12 @@ static HwStatus probe_step(HwSimulation *simulation, double tau, Probe *probe)
         difference[i] = (difference[i] - other[i]) / (1 - ldexp(1, -simulation->order));
 
     double size = MAX(l2_norm(space, start), DBL_MIN);
-    double whole = l2_norm(space, difference) / size;
+    probe->tau = tau;
+    probe->whole = l2_norm(space, difference) / size;
     status = filter(simulation, difference, other);
-    double lasting = l2_norm(space, difference) / size;
-
-    double tolerance = simulation->settings.time_tolerance;
-    double noise = mesh_noise(space, start) / size + 1e3 * DBL_EPSILON;
-    double elapsed = MAX(simulation->schedule.time, simulation->settings.every);
-    probe->rate = lasting / tau;
-    probe->excess = MAX(lasting / (tolerance * tau + 1e-3 * MIN(whole, noise) + 4 * DBL_EPSILON),
-                        whole / (tolerance * elapsed + noise));
+    probe->lasting = l2_norm(space, difference) / size;
+    probe->noise = mesh_noise(space, start) / size + 1e3 * DBL_EPSILON;
+    probe->excess = excess_of(simulation, probe);
     return status;
 }
 
@@ -166,52 +180,81 @@ static gboolean would_grow(const HwSimulation *simulation, double wanted, double
     return trial.tau > growth * simulation->schedule.tau;
 }
 
+static void give_up(HwSimulation *simulation, const Probe *probe, const char *cause)
+{
+    if (hw_state_warns(simulation, HW_WARNED_TIME_TOLERANCE))
+        hw_context_warn(simulation->context,
+                        "time.tolerance = %.3g cannot be met: at t = %.6g, a step of %.3g has a "
+                        "relative error of %.2g, and %s",
+                        simulation->settings.time_tolerance, simulation->schedule.time, probe->tau,
+                        probe->whole, cause);
+}
+
 /* Probes grow rare while the error holds steady, or is far from mattering. */
-static void accept(HwSimulation *simulation, const Probe *probe, double ideal)
+static void accept(HwSimulation *simulation, const Probe *probe)
 {
     HwControl *control = &simulation->control;
-    double tau = simulation->schedule.tau;
     double tolerance = simulation->settings.time_tolerance;
-    gboolean steady = probe->rate < 1.5 * control->last_rate || probe->excess < 0.1;
+    double ideal = ideal_step(simulation, probe->tau, probe->excess);
+    double rate = probe->lasting / probe->tau;
+    gboolean steady = rate < 1.5 * control->last_rate || probe->excess < 0.1;
 
     if (ideal > least_growth * control->wanted)
         control->wanted = ideal;
     else if (probe->excess > aim)
-        control->wanted = MIN(control->wanted, tau * (1 + 1e-6));
+        control->wanted = MIN(control->wanted, probe->tau * (1 + 1e-6));
     control->interval =
         CLAMP(steady ? 2 * control->interval : control->interval / 2, 1, LONGEST_INTERVAL);
     control->wait = control->interval;
-    control->last_rate = probe->rate;
+    control->last_rate = rate;
     control->ceiling = MIN(1.05 * control->ceiling, DBL_MAX);
+    control->lasting_floor = MIN(control->lasting_floor, 2 * headroom * probe->lasting);
+    control->whole_floor = MIN(control->whole_floor, 2 * headroom * probe->whole);
 
-    gboolean at_round_off = probe->excess > aim / 2 && tolerance * tau < DBL_EPSILON;
-    if ((probe->excess > 1 || (at_round_off && probe->rate > tolerance)) &&
-        hw_state_warns(simulation, HW_WARNED_TIME_TOLERANCE))
-        hw_context_warn(
-            simulation->context,
-            "time.tolerance = %.3g cannot be met: at t = %.6g, steps of %.3g reach "
-            "%.3g for each unit of time, and shorter ones would gain little, %s",
-            tolerance, simulation->schedule.time, tau, MAX(probe->rate, probe->excess * tolerance),
-            probe->excess > 1 ? "because the solution is too rough" : "because of round-off");
+    if (tolerance * control->wanted < DBL_EPSILON && rate > tolerance)
+        give_up(simulation, probe, "round-off allows no less");
+}
+
+/* Whether a step that was shortened from that of `longer` has gained too little by it. An error
+ * above the mesh's noise is a real one, and worth more effort. */
+static gboolean stalls(const HwSimulation *simulation, const Probe *probe, const Probe *longer)
+{
+    double effort = probe->whole > probe->noise ? 8 : 1;
+
+    return probe->tau <= shortest_step(simulation) ||
+           (probe->tau < longer->tau && effort * probe->tau < expected_step(simulation) &&
+            probe->excess / longer->excess > probe->tau / longer->tau);
+}
+
+/* Allows the error of this step from now on, but no longer step on the strength of that. */
+static void settle(HwSimulation *simulation, Probe *probe)
+{
+    HwControl *control = &simulation->control;
+
+    control->lasting_floor = headroom * probe->lasting;
+    control->whole_floor = headroom * probe->whole;
+    control->ceiling = probe->tau;
+    probe->excess = excess_of(simulation, probe);
+    if (probe->whole > probe->noise)
+        give_up(simulation, probe, "the solution is too rough for a shorter one to gain much");
 }
 
 /* Returns whether the probed step stands. The very first is also redone if it is too short. */
-static gboolean judge(HwSimulation *simulation, const Probe *probe, int tries)
+static gboolean judge(HwSimulation *simulation, Probe *probe, const Probe *previous, int tries)
 {
-    double tau = simulation->schedule.tau;
-    double shortest = shortest_step(simulation);
-    double ideal = ideal_step(simulation, tau, probe->excess);
+    double ideal = ideal_step(simulation, probe->tau, probe->excess);
     gboolean first = simulation->schedule.time == 0 && tries < FIRST_TRIES;
 
-    if (probe->excess > (first ? 1.15 * aim : 1) && tau > shortest) {
-        retry(simulation, MAX(ideal, shortest * (1 - 1e-6)));
+    if (probe->excess > 1 && stalls(simulation, probe, previous)) {
+        settle(simulation, probe);
+    } else if (probe->excess > (first ? 1.15 * aim : 1)) {
+        retry(simulation, MAX(ideal, shortest_step(simulation) * (1 - 1e-6)));
         return FALSE;
-    }
-    if (first && probe->excess < aim / 1.15 && would_grow(simulation, ideal, 1.01)) {
+    } else if (first && probe->excess < aim / 1.15 && would_grow(simulation, ideal, 1.01)) {
         retry(simulation, ideal);
         return FALSE;
     }
-    accept(simulation, probe, ideal);
+    accept(simulation, probe);
     return TRUE;
 }
 
@@ -219,6 +262,7 @@ gboolean hw_control_step(HwSimulation *simulation, GError **error)
 {
     HwControl *control = &simulation->control;
     double hopeless = MIN(simulation->schedule.tau, expected_step(simulation)) / 1000;
+    Probe previous = {0};
 
     for (int tries = 0;; tries++) {
         double tau = simulation->schedule.tau;
@@ -244,9 +288,10 @@ gboolean hw_control_step(HwSimulation *simulation, GError **error)
         } else if (!probes) {
             control->wait--;
             return TRUE;
-        } else if (judge(simulation, &probe, tries)) {
+        } else if (judge(simulation, &probe, &previous, tries)) {
             return TRUE;
         }
+        previous = probe;
     }
 }
 

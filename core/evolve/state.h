@@ -36,6 +36,7 @@ typedef struct HwControl {
     double wanted;    /* the longest step that meets the tolerance */
     double ceiling;   /* on that, since Newton's method last failed */
     double last_rate; /* the error for each unit of time at the last probe */
+    double lasting_floor, whole_floor; /* errors of a step that a shorter one did not lessen */
     int wait;         /* steps until the next probe */
     int interval;     /* between the last two */
     HwStepper *probe; /* takes half steps; NULL until it is needed */
