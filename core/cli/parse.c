@@ -81,6 +81,20 @@ gboolean hw_option_wants_value(const char *word)
     return FALSE;
 }
 
+/* GLib would read --force=no as --force. */
+static gboolean check_flags(GArray *entries, const char *const *words, GError **error)
+{
+    for (const char *const *word = words; *word && !g_str_equal(*word, "--"); word++) {
+        if (!g_str_has_prefix(*word, "--") || !strchr(*word, '='))
+            continue;
+        g_autofree char *name = g_strndup(*word + 2, strcspn(*word + 2, "="));
+        const Entry *entry = find_entry(entries, name);
+        if (entry && !entry->option.value)
+            return hw_fail(error, HW_ERROR_INPUT, "--%s takes no value", name);
+    }
+    return TRUE;
+}
+
 /* Takes the known options out of `line`. Values are read as file names, which GLib leaves as they
  * are; strings it would convert from the locale, and refuse under LANG=C. */
 static gboolean take_options(GArray *entries, GStrv *line, GError **error)
@@ -113,8 +127,6 @@ static gboolean refuse_option(const HwCommand *command, GArray *entries, const c
     g_autoptr(GPtrArray) names = g_ptr_array_new_with_free_func(g_free);
     for (guint i = 0; i < entries->len; i++) {
         const HwOption *option = &g_array_index(entries, Entry, i).option;
-        if (g_str_has_prefix(typed, "--") && g_str_equal(typed + 2, option->name))
-            return hw_fail(error, HW_ERROR_INPUT, "%s takes no value", typed);
         if (option->help)
             g_ptr_array_add(names, g_strconcat("--", option->name, NULL));
     }
@@ -190,7 +202,7 @@ HwOptions *hw_options_parse(const HwCommand *command, const char *const *words, 
     g_strv_builder_add(builder, "hamwave");
     g_strv_builder_addv(builder, (const char **)words);
     g_auto(GStrv) line = g_strv_builder_end(builder);
-    if (!take_options(entries, &line, error))
+    if (!check_flags(entries, words, error) || !take_options(entries, &line, error))
         return NULL;
     GStrv arguments = take_arguments(command, entries, line, error);
     if (!arguments)

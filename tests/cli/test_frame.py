@@ -25,6 +25,7 @@ def commands(hamwave):
     (["wave.ini"], "put 'run' before it"),
     (["run", "wave.ini", "--ouput", "x"], "did you mean '--output'"),
     (["run", "wave.ini", "--json=yes"], "takes no value"),
+    (["run", "wave.ini", "--force=no"], "takes no value"),
     (["run", "wave.ini", "--set"], "--set"),
     (["run", "wave.ini", "-o", ""], "--output"),
     (["run", "wave.ini", "--walltime", "soon"], "--walltime"),
