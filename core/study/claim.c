@@ -4,6 +4,7 @@
 #include "base/file.h"
 #include "report/report.h"
 #include "study/runner.h"
+#include "study/stamp.h"
 
 #include <string.h>
 #include <unistd.h>
@@ -16,7 +17,8 @@ static gboolean clear_run(const char *folder, GError **error)
 
 static gboolean clear_job(const char *folder, GError **error)
 {
-    static const char *const names[] = {HW_JOB_CASE_FILE, HW_JOB_LOG_FILE, HW_JOB_NODES_FILE};
+    static const char *const names[] = {HW_JOB_CASE_FILE, HW_JOB_LOG_FILE, HW_JOB_NODES_FILE,
+                                        HW_STAMP_FILE};
     g_autoptr(HwLock) lock = hw_lock_new(folder, error);
 
     if (!lock || !clear_run(folder, error))

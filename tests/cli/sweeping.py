@@ -15,7 +15,7 @@ def gated_case(case, source, name="wave.ini"):
     """A case of 400 steps, which takes minutes while the file TEST_GATE is there."""
     text = case.soliton.replace("f = -u^3", "nonlinearity = ./gated.so")
     text = text.replace("end = 1", "end = 20").replace("cells = 40", "cells = 20")
-    path = case(text.replace("every = 0.25", "every = 5\n[checkpoint]\nevery = 0.1"), name)
+    path = case(text.replace("every = 0.25", "every = 5\n[checkpoint]\nseconds = 0.1"), name)
     build_gated(source, path.parent / "gated.so")
     return path
 

@@ -225,6 +225,9 @@ def test_other_results_are_replaced_only_by_force(hamwave, case):
     hamwave("sweep", case(), "--vary", "c=1", "--force")
     assert not Path("wave.out/solution.h5").exists()
     assert Path("wave.out/notes.txt").read_text() == "mine"
+    assert "--force" in hamwave("run", case(), code=2).stderr
+    hamwave("run", case(), "--force")
+    assert not Path("wave.out/c=1").exists() and not Path("wave.out/table.csv").exists()
 
 
 def test_users_text_stays_text(hamwave, case):
