@@ -4,6 +4,7 @@
 # All its files are in one temporary folder, and no other Slurm on the machine is touched.
 set -euo pipefail
 PATH=$PATH:/usr/sbin:/sbin
+unset "${!SLURM_@}" "${!SBATCH_@}" "${!SQUEUE_@}" "${!SCANCEL_@}" "${!SINFO_@}"
 
 host=$(hostname -s)
 address=$(getent ahostsv4 "$(hostname)" | awk 'NR == 1 { print $1 }' || true)
@@ -52,24 +53,26 @@ stop() {
     rm -rf "$state"
 }
 trap stop EXIT
+trap 'exit 130' INT
+trap 'exit 143' TERM HUP
 
 start() {
     "${isolate[@]}" "$@" </dev/null >>"$state/daemons.log" 2>&1 &
     daemons+=($!)
 }
 
-free_port() {
-    local port
-    while port=$((20000 + RANDOM % 10000)) && (: <>"/dev/tcp/$address/$port") 2>/dev/null; do :; done
-    echo "$port"
-}
+# Two in a row, below those that the kernel hands out, and not in its table of sockets.
+while
+    port=$((20000 + RANDOM % 10000))
+    grep -qsE ":($(printf '%04X|%04X' "$port" $((port + 1)))) " /proc/net/tcp /proc/net/tcp6
+do :; done
 
 # Arrays are small, so that a sweep of a few runs already needs two of them.
 cat >"$SLURM_CONF" <<EOF
 ClusterName=hamwave
 SlurmctldHost=$host($address)
-SlurmctldPort=$(free_port)
-SlurmdPort=$(free_port)
+SlurmctldPort=$port
+SlurmdPort=$((port + 1))
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 SlurmUser=$(id -un)
 SlurmdUser=$(id -un)
