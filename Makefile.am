@@ -67,7 +67,8 @@ MOSTLYCLEANFILES = configured.c
 
 configured.c: Makefile
 	$(AM_V_GEN)printf '%s\n' '#include "module/places.h"' 'const HwConfigured hw_configured = {' \
-		'"$(bindir)", "$(pkglibdir)", "$(includedir)", "$(pkgdatadir)", "$(top_srcdir)"};' >$@
+		"\"$(bindir)\", \"$(pkglibdir)\", \"$(includedir)\", \"$(pkgdatadir)\"," \
+		'"$(top_srcdir)"};' >$@
 
 # evolve: one step
 libcore_a_SOURCES += core/evolve/stepper.h core/evolve/step/custom.c core/evolve/step/factors.c \
@@ -141,9 +142,10 @@ EXTRA_DIST += hamwave.pc.in
 
 install-pkgconfig:
 	$(MKDIR_P) "$(DESTDIR)$(pkgconfigdir)"
-	sed -e 's|@prefix[@]|$(prefix)|' -e 's|@includedir[@]|$(includedir)|' \
-		-e 's|@pkglibdir[@]|$(pkglibdir)|' -e 's|@VERSION[@]|$(VERSION)|' \
-		-e '/^[a-z]*=/s| |\\ |g' $(srcdir)/hamwave.pc.in >"$(DESTDIR)$(pkgconfigdir)/hamwave.pc"
+	quote() { printf '%s\n' "$$1" | sed -e "s/[ '#]/\\\\&/g" -e 's/[\\&|]/\\&/g'; }; \
+	sed -e "s|@prefix[@]|$$(quote "$(prefix)")|" -e "s|@includedir[@]|$$(quote "$(includedir)")|" \
+		-e "s|@pkglibdir[@]|$$(quote "$(pkglibdir)")|" -e 's|@VERSION[@]|$(VERSION)|' \
+		$(srcdir)/hamwave.pc.in >"$(DESTDIR)$(pkgconfigdir)/hamwave.pc"
 	chmod 644 "$(DESTDIR)$(pkgconfigdir)/hamwave.pc"
 
 uninstall-pkgconfig:
@@ -168,7 +170,8 @@ libcore_a_SOURCES += core/cli/cli.c core/cli/cli.h core/cli/input.c core/cli/par
 
 # ---- The program
 
-bin_PROGRAMS = hamwave
+# libtool builds it and the plugins, but cannot install into a folder with a space in its name.
+noinst_PROGRAMS = hamwave
 hamwave_SOURCES = core/cli/main.c core/cli/commands.h
 
 # running
@@ -186,20 +189,20 @@ hamwave_SOURCES += core/cli/plugin.h core/cli/plugin_kit.c core/cli/plugin_list.
 
 # ---- The plugins
 
-# libtool builds them, but cannot install into a folder with a space in its name.
 PLUGINS =
 noinst_LTLIBRARIES = $(PLUGINS)
 AM_LIBTOOLFLAGS = --quiet
 PLUGIN_LINK = -module -avoid-version -shared -rpath /unused -lm
 PLUGIN_FILES = `echo $(PLUGINS) | sed 's|\([^/]*\)\.la|.libs/\1.so|g'`
 
-install-exec-local: $(PLUGINS)
-	$(MKDIR_P) "$(DESTDIR)$(pkglibdir)"
+install-exec-local: hamwave$(EXEEXT) $(PLUGINS)
+	$(MKDIR_P) "$(DESTDIR)$(bindir)" "$(DESTDIR)$(pkglibdir)"
+	$(INSTALL_PROGRAM) hamwave$(EXEEXT) "$(DESTDIR)$(bindir)"
 	$(INSTALL_DATA) $(PLUGIN_FILES) "$(DESTDIR)$(pkglibdir)"
 
 uninstall-hook:
 	for file in $(PLUGIN_FILES); do rm -f "$(DESTDIR)$(pkglibdir)/$${file##*/}"; done
-	rm -f "$(DESTDIR)$(completiondir)/hamwave"
+	rm -f "$(DESTDIR)$(bindir)/hamwave$(EXEEXT)" "$(DESTDIR)$(completiondir)/hamwave"
 	rm -rf "$(DESTDIR)$(docdir)/docs" "$(DESTDIR)$(docdir)/examples" "$(DESTDIR)$(docdir)/README.md"
 
 # nonlinearities

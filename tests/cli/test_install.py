@@ -67,7 +67,7 @@ def test_it_installs_from_the_tarball(source, build):
     tarball = max(build.glob("hamwave-*.tar.gz"), key=os.path.getmtime)
     Path("my sources").mkdir()
     shell("tar", "-xf", tarball, "--strip-components=1", "-C", "my sources")
-    prefix = Path("mes programmes é").resolve()
+    prefix = Path("l'été R&D").resolve()
     install("my sources", prefix)
     shutil.rmtree("my sources")
     shell(source / "tests/installed.sh", prefix)
