@@ -152,10 +152,41 @@ static size_t offset(const HwStageResidual *self, size_t row, int items)
 }
 
 /* An f that is computed with cancellation, like 1 - cos u, has errors far above the round-off of
- * its value. Over very short segments the defect is nothing but those errors. */
+ * its value. Over very short segments, from u to u (1 + reach), the defect is nothing but those
+ * errors. Samples may miss the worst of them, so what exceeds round-off gets a wide margin. */
+static HwStatus sample_noise(HwStageResidual *self, double low, double high, double reach,
+                             gboolean *resolved)
+{
+    enum { SAMPLES = 32 };
+    double u[2 * SAMPLES];
+    double f[2][2 * SAMPLES];
+    for (int i = 0; i < SAMPLES; i++) {
+        u[i] = low + (high - low) * (i + G_SQRT2 - 1) / SAMPLES;
+        u[SAMPLES + i] = u[i] * (1 + reach * (1 + (double)i / SAMPLES));
+    }
+    HwStatus status = HW_OK;
+    for (int order = 0; order < 2 && status == HW_OK; order++)
+        status = self->equation->density(self->equation, order, G_N_ELEMENTS(u), u, f[order]);
+    double changes = 0;
+    double excesses = 0;
+    self->noise = 0;
+    for (int i = 0, j = SAMPLES; i < SAMPLES && status == HW_OK; i++, j++) {
+        const double change = (u[j] - u[i]) * (f[1][i] + f[1][j]) / 2;
+        const double defect = fabs(f[0][j] - f[0][i] - change);
+        const double excess = defect - 2 * DBL_EPSILON * (fabs(f[0][i]) + fabs(u[i] * f[1][i]));
+        if (!isfinite(excess))
+            continue;
+        self->noise = MAX(self->noise, 2 * defect + 10 * MAX(excess, 0));
+        changes += fabs(change);
+        excesses += MAX(excess, 0);
+    }
+    *resolved = excesses <= 0.1 * changes;
+    return status;
+}
+
+/* Such an f rises in stairs, and a segment must span several of them to show their height. */
 static HwStatus measure_noise(HwStageResidual *self, const double *start)
 {
-    enum { SAMPLES = 12 };
     const HwLayout *layout = self->layout;
     double low = start[0];
     double high = start[0];
@@ -166,20 +197,10 @@ static HwStatus measure_noise(HwStageResidual *self, const double *start)
             high = MAX(high, u);
         }
     }
-    double u[2 * SAMPLES];
-    double f[2][2 * SAMPLES];
-    for (int i = 0; i < SAMPLES; i++) {
-        u[i] = low + (high - low) * (i + G_SQRT2 - 1) / SAMPLES;
-        u[SAMPLES + i] = u[i] * (1 + 1e-7);
-    }
     HwStatus status = HW_OK;
-    for (int order = 0; order < 2 && status == HW_OK; order++)
-        status = self->equation->density(self->equation, order, G_N_ELEMENTS(u), u, f[order]);
-    self->noise = 0;
-    for (int i = 0, j = SAMPLES; i < SAMPLES && status == HW_OK; i++, j++) {
-        const double defect = f[0][j] - f[0][i] - (u[j] - u[i]) * (f[1][i] + f[1][j]) / 2;
-        self->noise = fmax(self->noise, 3 * fabs(defect));
-    }
+    gboolean resolved = FALSE;
+    for (int power = -24; power <= 0 && status == HW_OK && !resolved; power += 4)
+        status = sample_noise(self, low, high, ldexp(G_SQRT2 / 2, power), &resolved);
     return status;
 }
 

@@ -237,6 +237,30 @@ static void test_every_nonlinearity_keeps_invariants(void)
     }
 }
 
+/* Each of these loses most of its digits at a small u, and that noise must not be mended. */
+static void test_cancellation_costs_no_iterations(void)
+{
+    static const char *const specs[] = {"formula(1 - cos(u))", "formula(log(cosh(u)))",
+                                        "formula(sqrt(1 + u^2) - 1)", "formula(1e9 + u - sin(u))"};
+    enum { STEPS = 40 };
+    g_autoptr(HwSpace) space = hw_test_graded_space(1, 24, 2, 24);
+    for (size_t i = 0; i < G_N_ELEMENTS(specs); i++) {
+        for (int power = -6; power >= -30; power -= 3) {
+            g_autoptr(HwFixture) fixture = hw_fixture_new(specs[i], 1);
+            HwCounters counters = {0};
+            g_autoptr(HwStepper) stepper = hw_stepper_new(
+                hw_fixture_module(fixture, HW_INTEGRATOR, "galerkin(4)"), space, &counters, NULL);
+            g_autofree double *u = hw_test_random_field(2, space);
+            for (size_t k = 0; k < hw_space_unknowns(space); k++)
+                u[k] = ldexp(u[k], power);
+            hw_stepper_set_state(stepper, u, TRUE);
+            for (int step = 0; step < STEPS; step++)
+                g_assert_cmpint(hw_stepper_step(stepper, 0.01), ==, HW_OK);
+            g_assert_cmpuint(counters.iterations, <, 8UL * STEPS);
+        }
+    }
+}
+
 int main(int argc, char **argv)
 {
     g_test_init(&argc, &argv, NULL);
@@ -250,5 +274,7 @@ int main(int argc, char **argv)
     g_test_add_func("/nonlinearity/has-its-density", test_catalogue_has_its_densities);
     g_test_add_func("/nonlinearity/keeps-mass-and-energy",
                     test_every_nonlinearity_keeps_invariants);
+    g_test_add_func("/nonlinearity/cancellation-costs-no-iterations",
+                    test_cancellation_costs_no_iterations);
     return g_test_run();
 }
