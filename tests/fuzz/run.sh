@@ -22,8 +22,9 @@ objects=()
 for source in "$top"/core/{base,formula,case,case/data}/*.c "$top"/core/module/spec.c \
     "$top"/tests/fuzz/*.c "$top"/tests/unit/support.c; do
     object=$(basename "$(dirname "$source")")-$(basename "$source" .c).o
-    [ "$object" -nt "$source" ] && [ -z "$(find "$top/core" -name '*.h' -newer "$object")" ] ||
+    if [ "$source" -nt "$object" ] || [ -n "$(find "$top/core" -name '*.h' -newer "$object")" ]; then
         clang "${flags[@]}" -c "$source" -o "$object"
+    fi
     objects+=("$object")
 done
 clang "${flags[@]}" "${objects[@]}" "$build/libcore.a" "$build"/lib*.a "${link[@]}" -lltdl -lm \
