@@ -115,6 +115,11 @@ static double box(double x)
     return fabs(x - 0.5) < 0.21;
 }
 
+static double tent(double x)
+{
+    return fmax(0, 0.25 - fabs(x - 0.5));
+}
+
 static double ramp(double x)
 {
     return x;
@@ -205,6 +210,26 @@ static void test_a_jump_does_not_ring(void)
                                        0.5 + 1e-12);
 }
 
+static void test_corners_stay_sharp(void)
+{
+    g_assert_cmpfloat(largest_error((Sampling){tent, 100, .count = 100}), <, 1e-14);
+    g_assert_cmpfloat(largest_error((Sampling){tent, 20, .count = 21}), <, 1e-14);
+}
+
+static double rounded_wave(double x)
+{
+    return round(1e5 * wave(x)) / 1e5;
+}
+
+static void test_rounding_leaves_no_corners(void)
+{
+    g_autoptr(HwInterpolant) curve = interpolate((Sampling){rounded_wave, 400, .count = 400}, NULL);
+
+    for (int i = 1; i < 400; i++)
+        g_assert_cmpfloat_with_epsilon(hw_interpolant_value(curve, 1, i / 400.0, -1e-15),
+                                       hw_interpolant_value(curve, 1, i / 400.0, 1e-15), 1e-10);
+}
+
 static void test_samples_must_cover_the_domain(void)
 {
     GError *error = NULL;
@@ -252,6 +277,8 @@ void hw_add_data_tests(void)
     g_test_add_func("/data/smooth-samples-give-round-off", test_smooth_samples_give_round_off);
     g_test_add_func("/data/derivatives-are-as-good", test_derivatives_are_as_good);
     g_test_add_func("/data/a-jump-does-not-ring", test_a_jump_does_not_ring);
+    g_test_add_func("/data/corners-stay-sharp", test_corners_stay_sharp);
+    g_test_add_func("/data/rounding-leaves-no-corners", test_rounding_leaves_no_corners);
     g_test_add_func("/data/samples-must-cover-the-domain", test_samples_must_cover_the_domain);
     g_test_add_func("/data/nodes-end-on-the-domain", test_nodes_end_on_the_domain);
 }

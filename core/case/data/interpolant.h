@@ -1,6 +1,7 @@
 /* Interpolation of periodic samples, even or not. Between each two samples it is a polynomial
  * through those around them, of the order that they bear: up to 48 points where they are smooth,
- * and a straight line beside a jump, which therefore does not ring. */
+ * and a straight line beside a jump, which therefore does not ring. Slopes are continuous, but at
+ * a corner of the data. */
 #pragma once
 
 #include <glib.h>
