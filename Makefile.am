@@ -162,6 +162,11 @@ libcore_a_SOURCES += core/study/range.c core/study/range.h core/study/slurm-scri
 	core/study/slurm-script.h core/study/slurm.c core/study/slurm.h core/study/sweep-figures.c \
 	core/study/sweep-table.c core/study/sweep.c core/study/sweep.h core/study/vary.c \
 	core/study/vary.h
+libcore_a_SOURCES += core/study/baseline.c core/study/baseline.h core/study/campaign.c \
+	core/study/campaign.h core/study/candidates.c core/study/compare.c core/study/compare.h \
+	core/study/compare-adapt.c core/study/converge.c core/study/converge.h \
+	core/study/converge-diagnosis.c core/study/converge-figures.c core/study/converge-table.c \
+	core/study/course.c core/study/course.h core/study/outcome.c core/study/outcome.h
 
 # cli
 libcore_a_SOURCES += core/cli/lists.c core/cli/lists.h
@@ -179,6 +184,7 @@ hamwave_SOURCES += core/cli/drive.c core/cli/drive.h core/cli/export.c core/cli/
 	core/cli/progress.c core/cli/progress.h core/cli/resume.c core/cli/run.c
 
 # studies
+hamwave_SOURCES += core/cli/compare.c core/cli/converge.c core/cli/study.c core/cli/study.h
 hamwave_SOURCES += core/cli/sweep.c
 
 # results

@@ -10,6 +10,8 @@ extern const HwCommand hw_info_command;
 extern const HwCommand hw_export_command;
 
 /* studies */
+extern const HwCommand hw_converge_command;
+extern const HwCommand hw_compare_command;
 extern const HwCommand hw_sweep_command;
 
 /* results */

@@ -19,6 +19,8 @@ static const HwCommand *const commands[] = {
     &hw_export_command,
 
     /* studies */
+    &hw_converge_command,
+    &hw_compare_command,
     &hw_sweep_command,
 
     /* results */

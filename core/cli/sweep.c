@@ -3,7 +3,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "cli/commands.h"
-#include "cli/drive.h"
+#include "cli/study.h"
 #include "study/vary.h"
 
 #include <math.h>
@@ -42,21 +42,6 @@ static gboolean read_options(const HwOptions *options, HwSweep *sweep, GError **
            hw_option_number(options, "walltime", 1e-3, INFINITY, &sweep->runner.walltime, error);
 }
 
-static HwExit conclude(const HwOptions *options, const HwSweep *sweep, const HwStudy *study)
-{
-    g_autofree char *text = options->json ? NULL : hw_study_text(study);
-    fputs(text ? text : study->json, stdout);
-    fputs(text ? "" : "\n", stdout);
-    fflush(stdout);
-    for (guint i = 0; i < study->warnings->len; i++)
-        hw_show_warning(study->warnings->pdata[i]);
-    hw_cli_note(options, "See table.csv and report.html in %s.", sweep->folder);
-    if (g_str_equal(study->status, "failed"))
-        return HW_EXIT_FAILED;
-    gboolean submitted = g_str_equal(study->status, "running") && !sweep->wait;
-    return submitted || g_str_equal(study->status, "finished") ? HW_EXIT_FINISHED : HW_EXIT_STOPPED;
-}
-
 static HwExit run(const HwOptions *options, GError **error)
 {
     g_autofree char *name = hw_cli_case_name(options);
@@ -71,7 +56,10 @@ static HwExit run(const HwOptions *options, GError **error)
     sweep.base = base;
     sweep.varied = varied;
     g_autoptr(HwStudy) study = hw_sweep_run(&sweep, error);
-    return study ? conclude(options, &sweep, study) : HW_EXIT_FAILED;
+    if (!study)
+        return HW_EXIT_FAILED;
+    const HwExit code = hw_cli_show_study(options, study, folder);
+    return g_str_equal(study->status, "running") && !sweep.wait ? HW_EXIT_FINISHED : code;
 }
 
 static const HwOption own_options[] = {

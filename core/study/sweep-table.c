@@ -1,12 +1,8 @@
 /* What a sweep found, as its table and its JSON. */
 #include "study/sweep.h"
 
-#include "base/text.h"
-#include "run/summary.h"
+#include "study/outcome.h"
 #include "study/vary.h"
-
-/* The most runs whose warnings are repeated in the sweep's own. */
-#define MOST_WARNINGS 20
 
 static void add_hidden(HwTable *table, const char *column, double value)
 {
@@ -61,32 +57,10 @@ static void add_row(HwTable *table, const GPtrArray *varied, guint combination, 
 static void write_settings(HwJson *json, const GPtrArray *varied, guint combination)
 {
     hw_json_open_object(json, "settings");
-    for (guint key = 0; key < varied->len; key++) {
-        const char *name = ((const HwVaried *)varied->pdata[key])->key;
-        const char *text = hw_vary_value(varied, combination, key);
-        double number = 0;
-        if (hw_number_read(text, '.', &number))
-            hw_json_number(json, name, number);
-        else
-            hw_json_text(json, name, text);
-    }
+    for (guint key = 0; key < varied->len; key++)
+        hw_setting_write_json(json, ((const HwVaried *)varied->pdata[key])->key,
+                              hw_vary_value(varied, combination, key));
     hw_json_close(json);
-}
-
-/* The job knows better than the summary why a process has ended. */
-static void write_outcome(HwJson *json, const HwJob *job)
-{
-    if (job->summary) {
-        HwSummary summary = *job->summary;
-        summary.status = job->status;
-        summary.failure = job->failure ? job->failure : (char *)"";
-        hw_summary_write_json(&summary, json);
-    } else {
-        hw_json_text(json, "status", hw_run_status_name(job->status));
-        if (job->failure)
-            hw_json_text(json, "failure", job->failure);
-    }
-    hw_json_text(json, "folder", job->stamp ? job->folder : NULL);
 }
 
 static char *json_of(const HwSweep *sweep, const GPtrArray *jobs)
@@ -98,31 +72,12 @@ static char *json_of(const HwSweep *sweep, const GPtrArray *jobs)
     for (guint i = 0; i < jobs->len; i++) {
         hw_json_open_object(json, NULL);
         write_settings(json, sweep->varied, i);
-        write_outcome(json, jobs->pdata[i]);
+        hw_job_write_json(jobs->pdata[i], json);
         hw_json_close(json);
     }
     hw_json_close(json);
     hw_json_close(json);
     return g_strdup(hw_json_string(json));
-}
-
-/* What many runs say alike is said once. */
-static void add_warnings(HwStudy *study, const GPtrArray *jobs)
-{
-    g_autoptr(GHashTable) said = g_hash_table_new(g_str_hash, g_str_equal);
-    guint failures = 0;
-    for (guint i = 0; i < jobs->len; i++) {
-        const HwJob *job = jobs->pdata[i];
-        if (job->failure && ++failures <= MOST_WARNINGS)
-            hw_study_warn(study, "%s failed: %s", job->label, job->failure);
-        for (char **text = job->summary ? job->summary->warnings : NULL; text && *text; text++)
-            if (g_hash_table_add(said, *text) && g_hash_table_size(said) <= MOST_WARNINGS)
-                hw_study_warn(study, "%s: %s", job->label, *text);
-    }
-    if (failures > MOST_WARNINGS)
-        hw_study_warn(study, "%u runs failed in all; table.csv gives each one's cause", failures);
-    if (g_hash_table_size(said) > MOST_WARNINGS)
-        hw_study_warn(study, "there are more warnings, in each run's " HW_JOB_LOG_FILE);
 }
 
 HwStudy *hw_sweep_study(const HwSweep *sweep, const GPtrArray *jobs)
@@ -137,7 +92,7 @@ HwStudy *hw_sweep_study(const HwSweep *sweep, const GPtrArray *jobs)
         g_ptr_array_add(study->runs, g_path_get_basename(job->folder));
     }
     study->json = json_of(sweep, jobs);
-    add_warnings(study, jobs);
+    hw_jobs_warn(jobs, study);
     if (status == HW_RUN_RUNNING)
         hw_study_note(study, "Slurm has these runs, some perhaps still in its queue. The same "
                              "command brings this table up to date.");

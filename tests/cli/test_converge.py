@@ -1,0 +1,127 @@
+"""hamwave converge."""
+import csv
+import math
+import signal
+from pathlib import Path
+
+import pytest
+
+FINE_STEPS = ("--set", "time.integrator=galerkin(order=8)")
+NO_EXACT = ("--set", "solution.exact=", "--set", "solution.initial=c/2*sech(sqrt(c)/2*x)^2")
+
+
+def rows(path):
+    with open(path, newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_levels_halve_and_errors_fall_at_their_orders(hamwave, case):
+    study = hamwave.json("converge", case(), "--levels", 3, "--degrees", "2,3",
+                         "--set", "estimate.estimators=recovery", "--set", "space.cells=64")
+    runs = study["runs"]
+    assert [(run["degree"], run["cells"], run["steps"]) for run in runs] == [
+        (degree, 64 << level, 20 << level) for degree in (2, 3) for level in range(3)]
+    assert ["eoc" in run for run in runs] == [False, True, True] * 2
+    assert runs[4]["settings"] == {"space.degree": 3, "space.cells": 128, "time.step": 0.025}
+    assert study["errors_from"] == "exact" and study["warnings"] == []
+    for coarse, fine in (runs[1:3], runs[4:6]):
+        degree = fine["degree"]
+        assert fine["eoc"] == pytest.approx({"l2": degree + 1, "h1": degree, "recovery": degree},
+                                            abs=0.15)
+        assert fine["eoc"]["l2"] == pytest.approx(
+            math.log2(coarse["error"]["l2"] / fine["error"]["l2"]))
+
+    table, history = rows("wave.out/table.csv"), rows("wave.out/history.csv")
+    assert [float(row["error_h1"]) for row in table] == [run["error"]["h1"] for run in runs]
+    assert float(table[-1]["effectivity_recovery"]) == pytest.approx(1, abs=0.05)
+    assert len(history) == 6 * 5 and history[-1]["eoc_recovery"] == table[-1]["eoc_recovery"]
+    assert all(float(row["eoc_h1"]) == pytest.approx(3, abs=0.15) for row in history[-5:])
+    assert Path("wave.out/plots/degree-3-recovery.png").is_file()
+    alone = hamwave.json("run", case(), "--set", "space.cells=128", "--set", "time.step=0.025",
+                         "-o", "alone")
+    assert alone["error"] == runs[4]["error"]
+
+
+def test_time_error_that_hides_the_order_is_told(hamwave, case):
+    crude = ("--levels", 2, "--set", "time.integrator=discrete-gradient", "--set", "space.degree=5")
+    assert "time error hides the spatial order" in hamwave("converge", case(), *crude).stderr
+    study = hamwave.json("converge", case(), *crude, "--refine", "space", "--force")
+    assert [(run["cells"], run["steps"]) for run in study["runs"]] == [(40, 20), (80, 20)]
+    assert "time error hides" in study["warnings"][0]
+
+
+def test_a_coarse_mesh_is_not_blamed_on_the_steps(hamwave, case):
+    study = hamwave.json("converge", case(), "--levels", 2, "--set", "space.cells=5", *FINE_STEPS)
+    assert abs(study["runs"][1]["eoc"]["l2"] - 4) > 0.25
+    assert not any("hides" in text for text in study["warnings"])
+
+
+def test_time_alone_gives_the_integrators_order(hamwave, case):
+    in_time = ("converge", case(), "--levels", 2, "--refine", "time", "--force",
+               "--set", "time.integrator=discrete-gradient")
+    study = hamwave.json(*in_time, "--set", "space.degree=7")
+    assert [(run["cells"], run["steps"]) for run in study["runs"]] == [(40, 20), (40, 40)]
+    assert study["runs"][1]["eoc"]["l2"] == pytest.approx(2, abs=0.05)
+    assert "space error hides the order in time" in hamwave(*in_time, "--degrees", 2).stderr
+
+
+def test_successive_levels_stand_in_for_the_exact_solution(hamwave, case):
+    exact = hamwave.json("converge", case(), "--levels", 3, "-o", "exact")["runs"]
+    study = hamwave.json("converge", case(), "--levels", 3, *NO_EXACT)
+    runs = study["runs"]
+    assert study["errors_from"] == "next level" and "no exact solution" in " ".join(study["notes"])
+    for run, known in zip(runs[:2], exact):
+        assert run["error"]["h1"] == pytest.approx(known["error"]["h1"], rel=0.05)
+    assert "error" not in runs[2] and runs[1]["eoc"]["h1"] is None
+    assert runs[2]["eoc"]["h1"] == pytest.approx(exact[1]["eoc"]["h1"], abs=0.1)
+    assert float(rows("wave.out/table.csv")[1]["change_l2"]) == runs[0]["error"]["l2"]
+
+
+def test_graded_cells_and_uneven_steps_are_halved(hamwave, case):
+    Path("x.txt").write_text("".join(f"{10 * s + 10 * s ** 3!r}\n"
+                                     for s in (j / 15 - 1 for j in range(31))))
+    runs = hamwave.json("converge", case(), "--levels", 3, "--set", "space.nodes=x.txt",
+                        "--set", "time.step=0.06", "-o", "odd # name")["runs"]
+    assert [(run["cells"], run["steps"]) for run in runs] == [(30, 20), (60, 40), (120, 80)]
+    assert runs[2]["eoc"]["h1"] == pytest.approx(3, abs=0.15)
+
+
+def test_tolerances_are_lowered_where_they_decide(hamwave, case):
+    runs = hamwave.json("converge", case(), "--levels", 2, "--set", "time.tolerance=1e-6",
+                        "--set", "adapt.tolerance=1e-3", "--set", "space.cells=8")["runs"]
+    assert runs[1]["settings"] == {"space.degree": 3, "adapt.tolerance": 1e-3 / 8,
+                                   "time.tolerance": 1e-6 / 16}
+    assert runs[1]["error"]["h1"] < runs[0]["error"]["h1"] / 3
+
+
+@pytest.mark.parametrize("words, cause", [
+    (("--levels", "1"), "--levels"), (("--levels", "20"), "limit"),
+    (("--degrees", "2.5"), "whole"), (("--degrees", "17"), "at most 16"),
+    (("--degrees", "2,2"), "twice"), (("--refine", "all"), "'space' or 'time'"),
+    (("--degrees", "1,8", "--set", "space.penalty=10"), "penalty"),
+    (("--set", "estimate.estimators=bound"), "proved only")])
+def test_bad_input_writes_nothing(hamwave, case, words, cause):
+    assert cause in hamwave("converge", case(), *words, code=2).stderr
+    assert not Path("wave.out").exists()
+
+
+def test_results_are_replaced_only_by_force(hamwave, case):
+    hamwave("converge", case(), "--levels", 3)
+    Path("wave.out/notes.txt").write_text("mine")
+    assert "--force" in hamwave("converge", case(), "--levels", 3, code=2).stderr
+    hamwave("converge", case(), "--levels", 2, "--force")
+    assert Path("wave.out/notes.txt").exists() and len(rows("wave.out/table.csv")) == 2
+    assert not Path("wave.out/degree-3-level-3").exists()
+
+
+def test_a_stopped_study_goes_on(hamwave, case, wait_for):
+    words = ("converge", case(), "--levels", 3, "--jobs", 1, "--set", "time.end=20")
+    with hamwave.start(*words) as process:
+        wait_for(Path("wave.out/degree-3-level-3/case.ini").exists, pause=0.001)
+        process.send_signal(signal.SIGTERM)
+        process.communicate()
+    if process.returncode == 0:
+        pytest.skip("the study ended before the signal came")
+    assert "--force" in hamwave(*words, "--set", "constants.c=2", code=2).stderr
+    resumed, whole = hamwave.json(*words), hamwave.json(*words, "-o", "whole")
+    assert [run["error"] for run in resumed["runs"]] == [run["error"] for run in whole["runs"]]
