@@ -80,6 +80,10 @@ libcore_a_SOURCES += core/evolve/stepper.h core/evolve/step/custom.c core/evolve
 # evolve: the host table
 libcore_a_SOURCES += core/evolve/host.c core/evolve/host.h
 
+# evolve: the adaptive mesh
+libcore_a_SOURCES += core/evolve/faint.c core/evolve/faint.h core/evolve/plan.c \
+	core/evolve/plan.h
+
 # evolve: the time loop
 libcore_a_SOURCES += core/evolve/adapt.c core/evolve/choose.c core/evolve/choose.h \
 	core/evolve/control.c core/evolve/demand.c core/evolve/demand.h core/evolve/memory.c \

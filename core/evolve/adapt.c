@@ -1,12 +1,7 @@
 /* The adaptive mesh. A mesh is made to last a span of steps, with its fine zones drawn out along
  * the waves' path. The driver checks it every few steps and before each output. A state that passes
- * becomes the anchor; one that fails sends the run back to the anchor, onto a finer mesh.
- *
- * Meshes are planned from the solution's mean over a step. Waves too fast for the step average out
- * of it, so the mesh does not chase the noise of a transfer or the wake of a long step. */
-#include "evolve/state.h"
-
-#include "evolve/demand.h"
+ * becomes the anchor; one that fails sends the run back to the anchor, onto a finer mesh. */
+#include "evolve/plan.h"
 #include "evolve/record.h"
 
 #include <math.h>
@@ -14,21 +9,15 @@
 
 enum { CHECK_STEPS = 40, MOST_ATTEMPTS = 3, FIRST_ROUNDS = 12 };
 
-/* Fractions of the limit: what a new mesh aims at, and what calls for one before its time. */
-static const double aim = 0.6;
+/* The fraction of the limit that calls for a new mesh before its time. */
 static const double unease = 0.85;
-
-/* A remesh is reckoned at this many steps. A mesh that lasts n steps has N + m n cells, so a step
- * costs (N + m n)(1 + remesh_cost / n), which is least for n^2 = remesh_cost N / m. */
-static const double remesh_cost = 60;
-static const double least_span = 16;
-static const double most_span = 1000;
 
 static const HwMember members[] = {
     {"limit", HW_MEMBER_REAL, offsetof(HwAdapt, limit)},
     {"span", HW_MEMBER_REAL, offsetof(HwAdapt, span)},
     {"expiry", HW_MEMBER_REAL, offsetof(HwAdapt, expiry)},
-    {"latest", HW_MEMBER_REAL, offsetof(HwAdapt, latest)},
+    {"peak", HW_MEMBER_REAL, offsetof(HwAdapt, peak)},
+    {"caution", HW_MEMBER_REAL, offsetof(HwAdapt, caution)},
     {"due", HW_MEMBER_INT, offsetof(HwAdapt, due)},
     {"attempts", HW_MEMBER_INT, offsetof(HwAdapt, attempts)},
     {"mesh_limit", HW_MEMBER_INT, offsetof(HwAdapt, mesh_limit)},
@@ -38,14 +27,6 @@ static const HwMember members[] = {
     {"anchor_steps", HW_MEMBER_COUNT, offsetof(HwAdapt, anchor.steps)},
     {0},
 };
-
-static double step_size(const HwSimulation *simulation)
-{
-    const HwSettings *settings = &simulation->settings;
-
-    return MIN(hw_state_controls(simulation) ? simulation->control.wanted : settings->step,
-               settings->every);
-}
 
 /* Round-off in the slopes grows as the cells shrink, and meets the error at about this size. */
 static double least_limit(const HwSimulation *simulation)
@@ -103,7 +84,7 @@ gboolean hw_adapt_configure(HwSimulation *simulation, GError **error)
         .max_cells = settings->max_cells,
     };
     adapt->limit = least_limit(simulation);
-    adapt->span = remesh_cost;
+    hw_plan_reset(simulation);
     return TRUE;
 }
 
@@ -143,97 +124,6 @@ gboolean hw_adapt_anchor(HwSimulation *simulation, GError **error)
     return hw_observe_save(simulation, simulation->adapt.anchor.modules, error);
 }
 
-/* The driver's estimate, and its indicators, which are NULL on failure. */
-static double *read_driver(HwModule *driver, const HwSnapshot *now, double *value, GError **error)
-{
-    g_autofree double *cells = g_new(double, now->space->cells);
-    HwEstimate estimate = {.cells = cells};
-
-    if (!hw_estimator_read(driver, now, &estimate, error))
-        return NULL;
-    if (!isfinite(estimate.value)) {
-        hw_fail(error, HW_ERROR_COMPUTE, "the estimator %s, which drives the mesh, is infinite",
-                hw_module_label(driver));
-        return NULL;
-    }
-    *value = estimate.value;
-    return g_steal_pointer(&cells);
-}
-
-/* A mesh for the span of steps to come, and what it rests on. */
-typedef struct Plan {
-    GArray *nodes;
-    double estimate; /* of the mean, on the present mesh */
-    double at_rest;  /* the cells that would do if the waves stood still */
-} Plan;
-
-static void plan_clear(Plan *plan)
-{
-    g_clear_pointer(&plan->nodes, g_array_unref);
-}
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Plan, plan_clear)
-
-static GArray *mesh_for(HwSimulation *simulation, const GArray *wishes)
-{
-    HwMeshLimit limit = HW_MESH_FREE;
-    GArray *nodes = hw_mesh_make(&simulation->adapt.rules, wishes, &limit);
-
-    simulation->adapt.mesh_limit = (int)limit;
-    return nodes;
-}
-
-/* A mesh for going back must also serve from the anchor's time on, and coarsens nothing. */
-static gboolean make_plan(HwSimulation *simulation, HwModule *driver, HwSnapshot now,
-                          gboolean going_back, Plan *plan, GError **error)
-{
-    HwAdapt *adapt = &simulation->adapt;
-    g_autoptr(GArray) wishes = g_array_new(FALSE, FALSE, sizeof(HwWish));
-
-    now.u = now.mean;
-    g_autofree double *indicators = read_driver(driver, &now, &plan->estimate, error);
-    if (!indicators)
-        return FALSE;
-    double lifetime = adapt->span * step_size(simulation);
-    HwDemand demand = {.equation = simulation->context->equation,
-                       .space = now.space,
-                       .u = now.u,
-                       .indicators = indicators,
-                       .aim = ldexp(aim * adapt->limit, going_back ? -adapt->attempts : 0),
-                       .past = going_back ? now.time - adapt->anchor.time : 0,
-                       .future = 1.1 * (lifetime + step_size(simulation))};
-    plan->at_rest = hw_demand_wishes(&demand, wishes);
-    for (size_t j = 0; going_back && j < now.space->cells; j++) {
-        HwWish keep = {now.space->nodes[j], now.space->nodes[j + 1], hw_space_width(now.space, j)};
-        g_array_append_val(wishes, keep);
-    }
-    plan->nodes = mesh_for(simulation, wishes);
-    adapt->expiry = now.time + lifetime;
-    return TRUE;
-}
-
-static void tune_span(HwAdapt *adapt, const Plan *plan)
-{
-    /* Grading takes a few cells besides, and small meshes have their overheads. */
-    double base = plan->at_rest + (double)adapt->rules.cells + 16;
-    double margin = MAX((double)plan->nodes->len - base, 0.05 * base);
-    double best = sqrt(remesh_cost * base * adapt->span / margin);
-
-    adapt->span = CLAMP(sqrt(best * adapt->span), least_span, most_span);
-}
-
-/* Whether the present mesh is nearly as fine as the planned one everywhere, and nearly as small. */
-static gboolean would_serve(const HwSpace *space, const Plan *plan)
-{
-    return hw_mesh_shortfall(space->cells, space->nodes, plan->nodes) < 1.6 &&
-           (double)space->cells < 1.2 * (plan->nodes->len - 1);
-}
-
-static gboolean same_mesh(const HwSpace *space, const GArray *nodes)
-{
-    return space->cells + 1 == nodes->len &&
-           hw_mesh_shortfall(space->cells, space->nodes, nodes) < 1.02;
-}
-
 static const char *obstacle(const HwSimulation *simulation, double smooth_estimate)
 {
     const HwAdapt *adapt = &simulation->adapt;
@@ -261,9 +151,9 @@ static void put_up_with(HwSimulation *simulation, double estimate, double smooth
     HwAdapt *adapt = &simulation->adapt;
     double tolerance = simulation->settings.adapt_tolerance;
 
-    adapt->latest = estimate;
-    if (smooth_estimate > adapt->limit)
-        adapt->limit = 1.5 * smooth_estimate;
+    adapt->peak = MAX(adapt->peak, estimate);
+    if (estimate > adapt->limit)
+        adapt->limit = 2 * estimate;
     simulation->statistics.estimate_max = MAX(simulation->statistics.estimate_max, estimate);
     if (estimate > tolerance && hw_state_warns(simulation, HW_WARNED_ADAPT_TOLERANCE))
         hw_context_warn(simulation->context,
@@ -283,11 +173,11 @@ static GArray *survey_mesh(HwSimulation *simulation, const HwSurvey *survey)
         HwWish wish = {panel->left, panel->right, (panel->right - panel->left) / 3};
         g_array_append_val(wishes, wish);
     }
-    return mesh_for(simulation, wishes);
+    return hw_plan_mesh(simulation, wishes);
 }
 
 /* Plans from a state that is not the run's, with a driver that is not the run's either. */
-static gboolean plan_on_trial(HwSimulation *simulation, const HwFrame *frame, Plan *plan,
+static gboolean plan_on_trial(HwSimulation *simulation, const HwFrame *frame, HwPlan *plan,
                               GError **error)
 {
     const HwProblem *problem = simulation->problem;
@@ -296,7 +186,7 @@ static gboolean plan_on_trial(HwSimulation *simulation, const HwFrame *frame, Pl
         hw_module_new(problem->context, HW_ESTIMATOR, hw_module_spec(problem->driver), error);
 
     if (!driver || !hw_estimator_start(driver, &now, error) ||
-        !make_plan(simulation, driver, now, FALSE, plan, error))
+        !hw_plan_make(simulation, driver, now, FALSE, plan, error))
         return hw_problem_blame(problem, "adapt.estimator adapt.tolerance", error);
     return TRUE;
 }
@@ -309,22 +199,22 @@ gboolean hw_adapt_first(HwSimulation *simulation, const HwSurvey *survey, GError
     g_autoptr(GArray) nodes = survey_mesh(simulation, survey);
 
     for (int round = 0;; round++) {
-        g_auto(Plan) plan = {0};
+        g_auto(HwPlan) plan = {0};
         g_autoptr(HwSpace) space = hw_state_space(simulation, nodes, error);
         g_autofree double *u = space ? hw_start_project(simulation, space, error) : NULL;
 
         if (!u || !plan_on_trial(simulation, &(HwFrame){space, u, u, 0}, &plan, error))
             return FALSE;
         gboolean met = plan.estimate < unease * adapt->limit;
-        if (round == FIRST_ROUNDS || same_mesh(space, plan.nodes) ||
-            (met && round >= 2 && (would_serve(space, &plan) || round >= FIRST_ROUNDS / 2))) {
+        if (round == FIRST_ROUNDS || hw_plan_is_same(space, &plan) ||
+            (met && round >= 2 && (hw_plan_is_near(space, &plan) || round >= FIRST_ROUNDS / 2))) {
             if (!hw_state_install(simulation, g_steal_pointer(&space), g_steal_pointer(&u), error))
                 return FALSE;
             put_up_with(simulation, plan.estimate, plan.estimate);
             return TRUE;
         }
         if (round == 0)
-            tune_span(adapt, &plan);
+            hw_plan_tune_span(simulation, &plan);
         /* What was said of a mesh that is not used is of no interest. */
         g_ptr_array_set_size(warnings, (gint)warned);
         g_array_unref(nodes);
@@ -352,7 +242,7 @@ gboolean hw_adapt_anew(HwSimulation *simulation, GError **error)
                        ratio * ratio * hw_space_width(space, j)};
         g_array_append_val(wishes, keep);
     }
-    g_autoptr(GArray) nodes = mesh_for(simulation, wishes);
+    g_autoptr(GArray) nodes = hw_plan_mesh(simulation, wishes);
     simulation->adapt.expiry = simulation->schedule.time;
     return move(simulation, &simulation->frame, nodes, error);
 }
@@ -360,18 +250,20 @@ gboolean hw_adapt_anew(HwSimulation *simulation, GError **error)
 gboolean hw_adapt_prepare(HwSimulation *simulation, GError **error)
 {
     HwAdapt *adapt = &simulation->adapt;
-    g_auto(Plan) plan = {0};
+    g_auto(HwPlan) plan = {0};
 
     if (!adapt->due)
         return TRUE;
     adapt->due = FALSE;
     HwSnapshot now = hw_state_snapshot(simulation);
-    adapt->limit = MAX(MIN(adapt->limit, 1.5 * adapt->latest), least_limit(simulation));
-    if (!make_plan(simulation, simulation->problem->driver, now, FALSE, &plan, error))
+    gboolean uneasy = adapt->peak > unease * adapt->limit;
+    hw_plan_learn(simulation, adapt->peak);
+    adapt->limit = MAX(MIN(adapt->limit, 2 * adapt->peak), least_limit(simulation));
+    adapt->peak = 0;
+    if (!hw_plan_make(simulation, simulation->problem->driver, now, FALSE, &plan, error))
         return FALSE;
-    tune_span(adapt, &plan);
-    if (same_mesh(now.space, plan.nodes) ||
-        (plan.estimate < unease * adapt->limit && would_serve(now.space, &plan)))
+    hw_plan_tune_span(simulation, &plan);
+    if (hw_plan_is_same(now.space, &plan) || (!uneasy && hw_plan_is_near(now.space, &plan)))
         return TRUE;
     return move(simulation, &simulation->frame, plan.nodes, error);
 }
@@ -402,29 +294,29 @@ gboolean hw_adapt_check(HwSimulation *simulation, gboolean *went_back, GError **
         simulation->statistics.steps < adapt->anchor.steps + CHECK_STEPS)
         return TRUE;
     HwSnapshot now = hw_state_snapshot(simulation);
-    g_autofree double *indicators = read_driver(driver, &now, &estimate, error);
+    g_autofree double *indicators = hw_plan_read(driver, &now, &estimate, error);
     if (!indicators)
         return FALSE;
 
     double smooth_estimate = estimate;
-    if (estimate > unease * adapt->limit) {
+    if (estimate > simulation->settings.adapt_tolerance) {
         HwSnapshot smooth = now;
         smooth.u = now.mean;
-        g_autofree double *more = read_driver(driver, &smooth, &smooth_estimate, error);
+        g_autofree double *more = hw_plan_read(driver, &smooth, &smooth_estimate, error);
         if (!more)
             return FALSE;
     }
-    if (estimate > adapt->limit && smooth_estimate > aim * adapt->limit &&
-        adapt->attempts < MOST_ATTEMPTS) {
-        g_auto(Plan) plan = {0};
-        if (!make_plan(simulation, driver, now, TRUE, &plan, error))
+    if (estimate > adapt->limit && adapt->attempts < MOST_ATTEMPTS) {
+        g_auto(HwPlan) plan = {0};
+        hw_plan_learn(simulation, estimate);
+        if (!hw_plan_make(simulation, driver, now, TRUE, &plan, error))
             return FALSE;
-        *went_back = !same_mesh(now.space, plan.nodes);
+        *went_back = !hw_plan_is_same(now.space, &plan);
         if (*went_back)
             return go_back(simulation, plan.nodes, error);
     }
     put_up_with(simulation, estimate, smooth_estimate);
-    adapt->due = expired || smooth_estimate > unease * adapt->limit;
+    adapt->due = expired || estimate > unease * adapt->limit;
     return hw_observe_health(simulation, error) && hw_adapt_anchor(simulation, error);
 }
 

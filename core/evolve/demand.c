@@ -1,23 +1,53 @@
 #include "evolve/demand.h"
 
+#include "evolve/faint.h"
+
 #include <math.h>
 
 /* Far from the present width, the rate at which the error changes with it is only a guess. */
 static const double most_change = 8;
 
 /* A wave whose slope is no more than this many times the aim is too faint to be told from noise. */
-static const double faint = 30;
+static const double audible = 30;
 
 /* An indicator falls as h^rate. The fewest cells reach the aim if each has the same indicator, the
  * threshold; there are then sum (indicator / threshold)^(1 / rate) of them, whatever the mesh that
  * the indicators come from. */
-static double threshold(const HwDemand *demand, double rate)
+static double threshold(const HwDemand *demand, double rate, const gboolean *dropped)
 {
     double sum = 0;
 
     for (size_t j = 0; j < demand->space->cells; j++)
-        sum += pow(demand->indicators[j] / demand->aim, 1 / rate);
+        if (!dropped[j])
+            sum += pow(demand->indicators[j] / demand->aim, 1 / rate);
     return demand->aim * pow(MAX(sum, 1), -1 / (2 - 1 / rate));
+}
+
+static double wished_width(const HwDemand *demand, size_t cell, double rate, double level)
+{
+    double pieces = pow(demand->indicators[cell] / level, 1 / rate);
+
+    return hw_space_width(demand->space, cell) / CLAMP(pieces, 1 / most_change, most_change);
+}
+
+/* The widths that the solution needs as it stands. What is dropped takes no share of the aim. */
+static void find_widths(const HwDemand *demand, double *widths, gboolean *dropped)
+{
+    const HwSpace *space = demand->space;
+    double rate = space->degree + 0.5;
+    double level = threshold(demand, rate, dropped);
+    /* Losses are true norms, which a driver may overstate many times. */
+    double truth = fmin(1, hw_faint_error(space, demand->u) / demand->estimate);
+
+    for (size_t j = 0; j < space->cells; j++)
+        widths[j] = wished_width(demand, j, rate, level);
+    hw_faint_widen(space, demand->u, truth * level * demand->loss / demand->aim, widths);
+    for (size_t j = 0; j < space->cells; j++)
+        dropped[j] = widths[j] > wished_width(demand, j, rate, level);
+    level = threshold(demand, rate, dropped);
+    for (size_t j = 0; j < space->cells; j++)
+        if (!dropped[j])
+            widths[j] = wished_width(demand, j, rate, level);
 }
 
 static double cell_dot(const HwSpace *space, size_t cell, const double *v, const double *w)
@@ -85,7 +115,7 @@ static void find_speeds(const HwDemand *demand, double *speeds)
         double speed = -along / steep;
         if ((speed - hindmost) * demand->equation->dispersion < 0)
             speed = hindmost + 3 * (speed - hindmost);
-        speed *= steep / (steep + pow(faint * demand->aim, 2));
+        speed *= steep / (steep + pow(audible * demand->aim, 2));
         speeds[j] = isfinite(speed) ? speed : 0;
     }
 }
@@ -94,21 +124,20 @@ double hw_demand_wishes(const HwDemand *demand, GArray *wishes)
 {
     const HwSpace *space = demand->space;
     g_autofree double *speeds = g_new0(double, space->cells);
-    double rate = space->degree + 0.5;
-    double level = threshold(demand, rate);
+    g_autofree double *widths = g_new0(double, space->cells);
+    g_autofree gboolean *dropped = g_new0(gboolean, space->cells);
     double count = 0;
 
     find_speeds(demand, speeds);
+    find_widths(demand, widths, dropped);
     for (size_t j = 0; j < space->cells; j++) {
-        double pieces = pow(demand->indicators[j] / level, 1 / rate);
-        pieces = CLAMP(pieces, 1 / most_change, most_change);
         double ahead = speeds[j] * demand->future;
         double behind = -speeds[j] * demand->past;
         HwWish wish = {space->nodes[j] + MIN(ahead, behind),
-                       space->nodes[j + 1] + MAX(ahead, behind), hw_space_width(space, j) / pieces};
+                       space->nodes[j + 1] + MAX(ahead, behind), widths[j]};
 
         g_array_append_val(wishes, wish);
-        count += pieces;
+        count += hw_space_width(space, j) / widths[j];
     }
     return count;
 }

@@ -10,7 +10,9 @@ typedef struct HwDemand {
     const HwSpace *space;
     const double *u;
     const double *indicators; /* the estimate on each cell */
+    double estimate;          /* and on all of them */
     double aim;               /* for the estimate on the new mesh */
+    double loss;              /* faint waves may lose a cell's share of this, to save a cell */
     double past, future;      /* the wishes cover the waves' path over these spans of time */
 } HwDemand;
 

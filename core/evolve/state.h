@@ -6,6 +6,7 @@
  *     observe.c     the estimators, and what is measured at an output
  *     control.c     the size of the step
  *     adapt.c       when the mesh changes, and when steps are taken back
+ *     plan.c        what the next mesh is, and how long it is to last
  */
 #pragma once
 
@@ -58,7 +59,8 @@ typedef struct HwAdapt {
     double limit;   /* on the estimate: the tolerance, unless that is out of reach */
     double span;    /* the steps that a mesh is made to last */
     double expiry;  /* the time until which this one was */
-    double latest;  /* the estimate at the last check */
+    double peak;    /* the largest estimate since a mesh was last planned */
+    double caution; /* at most 1: a factor on the estimate that a new mesh aims at */
     int due;        /* whether to plan a mesh before the next step */
     int attempts;   /* at getting on from the anchor */
     int mesh_limit; /* the HwMeshLimit of the last mesh planned */
