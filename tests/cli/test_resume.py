@@ -1,0 +1,202 @@
+"""Exact restart, and what may change on resuming."""
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from stored import EVERYTHING, assert_same_bits, attribute, contents, series, sets
+
+OUT = Path("wave.out")
+
+VARIANTS = {
+    "fixed": ["time.step=0.1", "adapt.tolerance=", "space.cells=40", "time.end=1",
+              "estimate.estimators=residual, jump, recovery, reconstruction, companion"],
+    "bound": ["equation.f=u^4/4", "solution.exact=", "solution.initial=sin(pi*x/25)/2",
+              "time.step=0.1", "time.integrator=discrete-gradient", "adapt.tolerance=",
+              "time.end=1", "estimate.estimators=bound, bound(rate=0, label=flat)"],
+    "chosen": ["space.degree=", "space.cells=", "time.tolerance=", "time.integrator=",
+               "adapt.tolerance=", "estimate.estimators=", "output.samples=", "time.end=0.5"],
+    "adaptive": ["time.step=0.1", "estimate.estimators=jump", "adapt.estimator=residual",
+                 "adapt.tolerance=0.1"],
+    "everything": ["time.end=1.5"],
+}
+
+
+def counts(run):
+    """The summary without what depends on the clock."""
+    return {key: counts(value) if isinstance(value, dict) else value
+            for key, value in run.items() if key != "seconds"}
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_stopping_after_every_step_changes_no_bit(hamwave, case, variant):
+    settings = [case(EVERYTHING), *sets(*VARIANTS[variant])]
+    whole = hamwave.json("run", *settings, "-o", "whole")
+    run = hamwave.json("run", *settings, "--walltime", 0, code=75)
+    stops = 0
+    while run["status"] == "stopped":
+        stops += 1
+        run = hamwave.json("resume", OUT, "--walltime", 0, code=None)
+    assert stops >= whole["steps"] - 1
+    assert_same_bits(OUT, "whole")
+    assert counts(run) == counts(whole)
+
+
+def test_checkpoints_change_no_bit(hamwave, case):
+    whole = hamwave.json("run", case(EVERYTHING), "-o", "whole")
+    for name, setting in (("timed", "checkpoint.every=0.07"), ("all", "checkpoint.seconds=1e-9")):
+        assert counts(hamwave.json("run", case(EVERYTHING), "-o", name,
+                                   "--set", setting)) == counts(whole)
+        assert len(list(Path(name, "segments").iterdir())) == whole["outputs"]
+        assert_same_bits(name, "whole")
+
+
+def test_checkpoint_falls_on_the_first_step_past_its_time(hamwave, case):
+    for every, time in ((0.3, 0.9), (0.42, 0.85)):
+        hamwave("run", case(), "--force", "--set", f"checkpoint.every={every}")
+        (OUT / "checkpoint.h5").unlink()
+        assert hamwave.json("info", OUT)["checkpoint"] == pytest.approx(time, abs=1e-12)
+
+
+@pytest.mark.parametrize("variant", ["fixed", "adaptive", "everything"])
+def test_extended_run_equals_a_longer_one(hamwave, case, variant):
+    settings = [case(EVERYTHING), *sets(*VARIANTS[variant])]
+    hamwave("run", *settings, "-o", "whole", *sets("time.end=3"))
+    hamwave("run", *settings, *sets("time.end=1"))
+    hamwave("resume", OUT, *sets("time.end=1.5"))
+    run = hamwave.json("resume", OUT, *sets("time.end=3"))
+    assert_same_bits(OUT, "whole")
+    assert run["changes"] == ["t = 1: time.end = 1.5 (was 1)", "t = 1.5: time.end = 3 (was 1.5)"]
+    assert attribute(OUT, "changes").splitlines() == run["changes"]
+
+
+@pytest.mark.parametrize("change, name, last", [
+    ("space.degree=5", "dg/degree", 5),
+    ("space.cells=67", "cells", 67),
+    ("space.nodes=nodes.txt", "cells", 50),
+    ("output.every=0.1", "t", 2),
+    ("time.step=0.01", "t", 2),
+    ("time.tolerance=1e-6", "t", 2),
+    ("time.integrator=galerkin(order=6)", "t", 2),
+    ("adapt.tolerance=1e-3", "t", 2),
+])
+def test_change_keeps_mass_and_energy(hamwave, case, change, name, last):
+    np.savetxt("nodes.txt", 20 * np.sinh(np.linspace(-1, 1, 51)) / np.sinh(1))
+    hamwave("run", case(), *sets("estimate.estimators=jump, companion"))
+    before = series(OUT, "u")
+    run = hamwave.json("resume", OUT, *sets("time.end=2", change))
+    assert series(OUT, name)[-1] == last
+    assert np.array_equal(series(OUT, "u")[:5], before) and (np.diff(series(OUT, "t")) > 0).all()
+    assert run["outputs"] == (15 if "every" in change else 9)
+    assert run["error"]["l2"] < 1e-3
+    assert max(run["invariants"][kept]["drift"] for kept in ("mass", "energy")) < 1e-13
+    assert change.replace("=", " = ", 1) in attribute(OUT, "changes")
+
+
+def test_lower_max_level_keeps_mass_and_energy(hamwave, case):
+    first = hamwave.json("run", case(EVERYTHING), *sets("time.end=1"))
+    run = hamwave.json("resume", OUT, *sets("time.end=2", "adapt.max_level=2"))
+    assert run["cells"] <= 32 < first["cells"]
+    assert max(run["invariants"][kept]["drift"] for kept in ("mass", "energy")) < 1e-12
+
+
+def test_changes_to_the_problem_are_refused(hamwave, case):
+    hamwave("run", case(), *sets("output.samples=64"))
+    before = contents(OUT)
+    for change in ("equation.f=u^2", "equation.nonlinearity=kdv", "equation.dispersion=2",
+                   "domain.right=21", "constants.c=2", "output.samples=65", "solution.exact=",
+                   "estimate.estimators=jump", "time.end=0.5", "time.end=1e12", "space.degree=99"):
+        message = hamwave("resume", OUT, "--set", change, code=2).stderr
+        assert change.split("=")[0] in message
+    assert contents(OUT) == before
+    assert hamwave.json("resume", OUT, *sets("output.samples=64", "domain.right=20"))[
+        "changes"] == []
+
+
+def test_finished_run_is_left_alone_or_rebuilt(hamwave, case):
+    hamwave("run", case(), *sets("checkpoint.every=0.3"))
+    shutil.copytree(OUT, "whole")
+    before = contents(OUT)
+    assert hamwave.json("resume", OUT)["status"] == "finished"
+    assert contents(OUT) == before
+
+    (OUT / "solution.h5").unlink()
+    hamwave("resume", OUT)
+    assert_same_bits(OUT, "whole")
+
+
+def test_segments_may_be_deleted(hamwave, case):
+    hamwave("run", case(), "-o", "whole", *sets("time.end=2"))
+    hamwave("run", case())
+    shutil.rmtree(OUT / "segments")
+    hamwave("resume", OUT, *sets("time.end=2"))
+    assert_same_bits(OUT, "whole")
+
+
+def test_new_run_starts_from_an_old_result(hamwave, case):
+    old = hamwave.json("run", case())
+    new = hamwave.json("run", case(), "-o", "next", *sets(
+        "solution.file=wave.out/solution.h5", "solution.exact=c/2*sech(wrap(x - t - 1)/2)^2"))
+    assert abs(series("next", "u")[0] - series(OUT, "u")[-1]).max() < 1e-10
+    assert new["invariants"]["energy"]["initial"] == pytest.approx(
+        old["invariants"]["energy"]["final"], rel=1e-10)
+    assert new["error"]["l2"] < 1e-3 and new["warnings"] == []
+
+
+@pytest.fixture(scope="module")
+def plugin(hamwave, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("plugin")
+    hamwave("plugin", "new", "nonlinearity", "mine", cwd=folder)
+    hamwave("plugin", "build", "mine.c", cwd=folder)
+    return folder / "mine.so"
+
+
+def test_folder_needs_nothing_outside_it(hamwave, case, plugin):
+    path = case(name="inputs/wave.ini")
+    x = np.linspace(-20, 20, 201)
+    np.savetxt("inputs/start.txt", np.column_stack([x, np.exp(-x**2 / 9) / 2]))
+    np.savetxt("inputs/nodes.txt", x[::4])
+    shutil.copy(plugin, "inputs")
+    settings = sets("equation.nonlinearity=./mine.so", "solution.file=start.txt",
+                    "solution.exact=", "space.nodes=nodes.txt")
+    hamwave("run", path, *settings, "-o", "whole")
+    hamwave("run", path, *settings, "--walltime", 0, code=75)
+    shutil.rmtree("inputs")
+    OUT.rename("moved é")
+    assert hamwave("resume", "moved é").stderr == ""
+    assert_same_bits("moved é", "whole")
+
+    hamwave("run", case(), "-o", "whole", "--force")
+    assert not Path("whole/mine.so").exists()
+
+
+def test_original_plugin_is_never_replaced(hamwave, case, plugin):
+    shutil.copy(plugin, ".")
+    own = sets("equation.nonlinearity=./mine.so")
+    hamwave("run", case(), *own, "-o", ".")
+    hamwave("run", case(), "-o", ".", "--force")
+    assert Path("mine.so").read_bytes() == plugin.read_bytes()
+
+    OUT.mkdir()
+    (OUT / "mine.so").write_text("another")
+    assert "mine.so" in hamwave("run", case(), *own, "--force", code=2).stderr
+    assert contents(OUT) == {OUT / "mine.so": b"another"}
+
+
+def test_changed_plugin_warns_and_missing_one_is_named(hamwave, case, plugin):
+    Path("mine").mkdir()
+    shutil.copy(plugin, "mine")
+    found = ["--plugin-dir", "mine"]
+    stopped = hamwave("run", case(), *found, *sets("equation.nonlinearity=mine"), "--walltime", 0,
+                      code=75)
+    assert "hamwave resume wave.out --plugin-dir mine" in stopped.stderr
+    before = contents(OUT)
+    assert "'mine'" in hamwave("resume", OUT, code=2).stderr
+    assert contents(OUT) == before
+
+    with open("mine/mine.so", "ab") as file:
+        file.write(b"rebuilt")
+    run = hamwave.json("resume", OUT, *found)
+    assert run["status"] == "finished"
+    assert sum("'mine' has changed" in warning for warning in run["warnings"]) == 1
