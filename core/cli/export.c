@@ -62,19 +62,22 @@ static gboolean export_series(HwResults *results, GError **error)
 
 static gboolean find_output(HwResults *results, double time, size_t *output, GError **error)
 {
+    double first = 0;
     double last = 0;
     double found = 0;
 
-    if (!hw_results_read(results, "t", hw_results_count(results) - 1, 1, &last, error) ||
+    if (!hw_results_read(results, "t", 0, 1, &first, error) ||
+        !hw_results_read(results, "t", hw_results_count(results) - 1, 1, &last, error) ||
         !hw_results_nearest(results, time, output, error) ||
         !hw_results_read(results, "t", *output, 1, &found, error))
         return FALSE;
     if (fabs(time - found) <= 1e-9 * last)
         return TRUE;
     /* The last time may be typed as it is shown, rounded up. */
-    if (time < 0 || time > last * (1 + 1e-3))
+    if (time < first || time > last * (1 + 1e-3))
         return hw_fail(error, HW_ERROR_INPUT,
-                       "--time is %.10g, but the outputs are from 0 to %.10g", time, last);
+                       "--time is %.10g, but the outputs are from %.10g to %.10g", time, first,
+                       last);
     hw_cli_warn("there is no output at t = %.10g; this is the nearest, at t = %.10g", time, found);
     return TRUE;
 }

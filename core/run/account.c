@@ -111,6 +111,7 @@ void hw_run_account(HwRun *run)
     const HwOutput *now = hw_simulation_observe(run->simulation, NULL);
 
     summary->statistics = hw_simulation_statistics(run->simulation);
+    summary->statistics.outputs = hw_recorder_count(run->recorder); /* less any that were lost */
     summary->statistics.seconds_stepping += run->spent.stepping;
     summary->statistics.seconds_remeshing += run->spent.remeshing;
     summary->seconds_total = run->spent.total + hw_run_clock(run);

@@ -4,19 +4,19 @@
 #include "store/checkpoint.h"
 #include "store/results.h"
 
-/* A checkpoint that is whole, and whose outputs the folder has. */
+/* A checkpoint to go on from. */
 typedef struct Origin {
-    HwSummary *summary;
+    HwSummary *summary; /* NULL unless it is whole */
     HwArchive *state;
-    size_t outputs;
     HwStock stock;
-    gboolean previous; /* whether the newest one was passed over */
+    GError *fault; /* of the checkpoint, or else of the outputs before it */
 } Origin;
 
 static void clear_origin(Origin *origin)
 {
-    g_clear_pointer(&origin->summary, hw_summary_free);
-    g_clear_pointer(&origin->state, hw_archive_free);
+    hw_summary_free(origin->summary);
+    hw_archive_free(origin->state);
+    g_clear_error(&origin->fault);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Origin, clear_origin)
 
@@ -25,41 +25,41 @@ static gboolean is_damage(const GError *error)
     return g_error_matches(error, HW_ERROR, HW_ERROR_DAMAGED);
 }
 
+/* Only a fault that is no damage, such as a newer format, is an error. */
 static gboolean read_origin(const char *folder, const char *name, Origin *origin, GError **error)
 {
     g_autofree char *path = g_build_filename(folder, name, NULL);
 
-    clear_origin(origin);
-    if (!g_file_test(path, G_FILE_TEST_EXISTS))
-        return hw_fail(error, HW_ERROR_DAMAGED, "%s is missing", path);
-    origin->summary = hw_checkpoint_read(path, &origin->state, error);
-    if (!origin->summary)
-        return FALSE;
-    origin->outputs = origin->summary->statistics.outputs;
-    origin->stock = hw_recorder_find_stock(folder, origin->outputs, error);
-    return origin->stock != HW_STOCK_NONE;
+    if (g_file_test(path, G_FILE_TEST_EXISTS))
+        origin->summary = hw_checkpoint_read(path, &origin->state, &origin->fault);
+    else
+        hw_fail(&origin->fault, HW_ERROR_DAMAGED, "%s is missing", path);
+    if (origin->summary)
+        origin->stock = hw_recorder_find_stock(folder, origin->summary->statistics.outputs,
+                                               origin->summary->statistics.time, &origin->fault);
+    return !origin->fault || is_damage(origin->fault) ||
+           hw_fail(error, HW_ERROR_INPUT, "%s", origin->fault->message);
 }
 
-static gboolean find_origin(HwRun *run, Origin *origin, GError **error)
+/* The newest checkpoint that has all its outputs, or else the newest that is whole. The run takes
+ * over its summary. */
+static Origin *find_origin(HwRun *run, Origin *newest, Origin *previous, GError **error)
 {
-    g_autoptr(GError) newest = NULL;
-    g_autoptr(GError) older = NULL;
-
-    if (!read_origin(run->folder, HW_CHECKPOINT_FILE, origin, &newest)) {
-        if (!is_damage(newest))
-            return hw_fail(error, HW_ERROR_INPUT, "%s", newest->message);
-        origin->previous = read_origin(run->folder, HW_PREVIOUS_FILE, origin, &older);
-        gboolean same = older && g_str_equal(newest->message, older->message);
-        if (older)
-            return hw_fail(error, HW_ERROR_DAMAGED, "cannot resume: %s%s%s", newest->message,
-                           same ? "" : "; ", same ? "" : older->message);
+    if (!read_origin(run->folder, HW_CHECKPOINT_FILE, newest, error) ||
+        (newest->fault && !read_origin(run->folder, HW_PREVIOUS_FILE, previous, error)))
+        return NULL;
+    Origin *origin = !newest->fault || (newest->summary && previous->fault) ? newest : previous;
+    if (!origin->summary) {
+        hw_fail(error, HW_ERROR_DAMAGED, "cannot resume: %s; %s", newest->fault->message,
+                previous->fault->message);
+        return NULL;
     }
     hw_summary_free(run->summary);
     run->summary = g_steal_pointer(&origin->summary);
-    if (newest)
-        hw_run_warn(run, "%s; going on from the previous checkpoint, at t = %.8g", newest->message,
-                    run->summary->statistics.time);
-    return TRUE;
+    if (origin == previous)
+        hw_run_warn(run, "%s; going on from the previous checkpoint, at t = %.8g",
+                    newest->fault->message, run->summary->statistics.time);
+    return origin;
 }
 
 /* A file of a newer format must not be replaced. */
@@ -100,21 +100,43 @@ static gboolean restore(HwRun *run, const HwArchive *state, const char *const *s
         !hw_plugins_check_room(run, NULL, error))
         return FALSE;
     hw_plugins_compare(run, hw_archive_get_child(state, "plugins"));
+    if (!g_str_equal(run->summary->kernels, hw_stepper_kernels()))
+        hw_run_warn(run, "the run moves from %s to %s kernels at t = %.8g, which round differently",
+                    run->summary->kernels, hw_stepper_kernels(), run->summary->statistics.time);
     hw_changes_record(run, saved);
     hw_run_describe(run);
     return TRUE;
 }
 
+/* Days of work are worth more than the outputs that were lost, so the run goes on without them. */
+static gboolean salvage_outputs(HwRun *run, Origin *origin, size_t *outputs, GError **error)
+{
+    const HwStatistics *statistics = &run->summary->statistics;
+
+    if (!hw_recorder_salvage(run->folder, run->summary, outputs, error))
+        return FALSE;
+    origin->stock = *outputs ? HW_STOCK_SOLUTION : HW_STOCK_SEGMENTS;
+    if (*outputs < statistics->outputs)
+        hw_run_warn(run,
+                    "%s; the results go on without %" G_GUINT64_FORMAT " of the %" G_GUINT64_FORMAT
+                    " outputs up to t = %.8g",
+                    origin->fault->message, statistics->outputs - *outputs, statistics->outputs,
+                    statistics->time);
+    return TRUE;
+}
+
 /* A checkpoint that was passed over goes first, or it would take the place of the good one. */
-static gboolean rewind_folder(HwRun *run, const Origin *origin, GError **error)
+static gboolean rewind_folder(HwRun *run, Origin *origin, gboolean passed_over, GError **error)
 {
     g_autofree char *newest = g_build_filename(run->folder, HW_CHECKPOINT_FILE, NULL);
+    size_t outputs = run->summary->statistics.outputs;
 
-    if ((origin->previous && !hw_file_remove(newest, error)) ||
+    if ((origin->fault && !salvage_outputs(run, origin, &outputs, error)) ||
+        (passed_over && !hw_file_remove(newest, error)) ||
         (run->setup && !hw_plugins_copy(run, error)))
         return FALSE;
     run->recorder =
-        hw_recorder_new(run->folder, origin->outputs, origin->stock,
+        hw_recorder_new(run->folder, outputs, origin->stock,
                         (size_t)hw_archive_get_number(origin->state, "samples", 0), error);
     return run->recorder != NULL;
 }
@@ -136,18 +158,19 @@ HwRun *hw_run_resume(const char *folder, const char *const *sets, HwRegistry *re
                      const HwWatcher *watcher, GError **error)
 {
     g_autoptr(HwRun) run = hw_run_new(folder, watcher);
-    g_auto(Origin) origin = {0};
+    g_auto(Origin) newest = {0};
+    g_auto(Origin) previous = {0};
+    Origin *origin = lock_folder(run, error) ? find_origin(run, &newest, &previous, error) : NULL;
     gboolean is_final = FALSE;
 
-    if (!lock_folder(run, error) || !find_origin(run, &origin, error) ||
-        !check_solution(run, &is_final, error))
+    if (!origin || (!origin->fault && !check_solution(run, &is_final, error)))
         return NULL;
     /* A finished run needs none of its plugins. */
-    gboolean finished = run->summary->status == HW_RUN_FINISHED && !*sets && !origin.previous;
+    gboolean finished = run->summary->status == HW_RUN_FINISHED && !*sets && !newest.fault;
     if (finished && is_final)
         return g_steal_pointer(&run);
-    if ((!finished && !restore(run, origin.state, sets, registry, error)) ||
-        !rewind_folder(run, &origin, error))
+    if ((!finished && !restore(run, origin->state, sets, registry, error)) ||
+        !rewind_folder(run, origin, origin == &previous, error))
         return NULL;
     return g_steal_pointer(&run);
 }

@@ -104,6 +104,9 @@ static void record_output(HwRun *run)
 {
     const HwOutput *output = hw_simulation_take_output(run->simulation);
 
+    /* Results that have lost all their outputs start anew from the checkpoint. */
+    if (!output && !hw_recorder_count(run->recorder))
+        output = hw_simulation_observe(run->simulation, NULL);
     if (output) {
         HwStatistics statistics = hw_simulation_statistics(run->simulation);
         hw_recorder_add(run->recorder, output, &statistics);

@@ -4,6 +4,7 @@
 #include "store/folder.h"
 #include "store/writer.h"
 
+#include <math.h>
 #include <string.h>
 
 static void clear_link(void *link)
@@ -30,13 +31,18 @@ void hw_chain_free(HwChain *chain)
     g_free(chain);
 }
 
-HwReader *hw_chain_reader(HwChain *chain, const HwLink *link, GError **error)
+static HwReader *open_file(HwChain *chain, const char *path, GError **error)
 {
-    if (!chain->reader || strcmp(chain->reader->file->path, link->path) != 0) {
+    if (!chain->reader || strcmp(chain->reader->file->path, path) != 0) {
         hw_reader_free(chain->reader);
-        chain->reader = hw_reader_open(link->path, error);
+        chain->reader = hw_reader_open(path, error);
     }
     return chain->reader;
+}
+
+HwReader *hw_chain_reader(HwChain *chain, const HwLink *link, GError **error)
+{
+    return open_file(chain, link->path, error);
 }
 
 static void merge_schema(HwChain *chain, const HwSchema *more)
@@ -55,34 +61,42 @@ static void merge_schema(HwChain *chain, const HwSchema *more)
 
 static gboolean lacks(const char *path, size_t output, GError **error)
 {
+    if (!g_file_test(path, G_FILE_TEST_EXISTS))
+        return hw_fail(error, HW_ERROR_DAMAGED, "%s is missing", path);
     return hw_fail(error, HW_ERROR_DAMAGED,
                    "%s is damaged: it lacks the outputs from number %zu on", path, output);
+}
+
+/* Adds the first `count` outputs of the open file. */
+static gboolean take_outputs(HwChain *chain, size_t count, GError **error)
+{
+    HwLink link = {g_strdup(chain->reader->file->path), chain->rows[HW_AXIS_OUTPUT], count};
+
+    g_array_append_val(chain->links, link);
+    for (HwAxis axis = 0; axis < HW_AXES; axis++) {
+        size_t rows = 0;
+        if (!hw_reader_offset(chain->reader, axis, count, &rows, error))
+            return FALSE;
+        chain->rows[axis] += rows;
+    }
+    merge_schema(chain, chain->reader->schema);
+    return TRUE;
 }
 
 /* Adds the file's outputs before number `end`. */
 static gboolean add_link(HwChain *chain, const char *path, size_t end, gboolean verify,
                          GError **error)
 {
-    HwLink added = {g_strdup(path), chain->rows[HW_AXIS_OUTPUT], 0};
+    size_t first = chain->rows[HW_AXIS_OUTPUT];
+    HwReader *reader = open_file(chain, path, error);
 
-    g_array_append_val(chain->links, added);
-    HwLink *link = &g_array_index(chain->links, HwLink, chain->links->len - 1);
-    HwReader *reader = hw_chain_reader(chain, link, error);
     if (!reader || (verify && !hw_reader_verify(reader, error)))
         return FALSE;
-    if (reader->first != link->first)
+    if (reader->first != first)
         return hw_fail(error, HW_ERROR_DAMAGED,
                        "%s starts at output %zu, but those from number %zu on are missing", path,
-                       reader->first, link->first);
-    link->count = MIN(reader->rows[HW_AXIS_OUTPUT], end - link->first);
-    for (HwAxis axis = 0; axis < HW_AXES; axis++) {
-        size_t rows = 0;
-        if (!hw_reader_offset(reader, axis, link->count, &rows, error))
-            return FALSE;
-        chain->rows[axis] += rows;
-    }
-    merge_schema(chain, reader->schema);
-    return TRUE;
+                       reader->first, first);
+    return take_outputs(chain, MIN(reader->rows[HW_AXIS_OUTPUT], end - first), error);
 }
 
 static gboolean is_long_enough(const HwChain *chain, const char *path, size_t outputs,
@@ -117,6 +131,64 @@ HwChain *hw_chain_of_segments(const char *folder, size_t outputs, gboolean verif
             return NULL;
     }
     return is_long_enough(chain, place, outputs, error) ? g_steal_pointer(&chain) : NULL;
+}
+
+static gboolean read_time(HwReader *reader, size_t output, double *time, GError **error)
+{
+    return hw_reader_read(reader, &reader->schema->columns[HW_COLUMN_SERIES], output, 1, time,
+                          error);
+}
+
+gboolean hw_chain_last_time(HwChain *chain, double *time, GError **error)
+{
+    *time = -INFINITY;
+    if (!chain->rows[HW_AXIS_OUTPUT])
+        return TRUE;
+    const HwLink *link = hw_chain_find(chain, chain->rows[HW_AXIS_OUTPUT] - 1);
+    HwReader *reader = hw_chain_reader(chain, link, error);
+    return reader && read_time(reader, link->count - 1, time, error);
+}
+
+/* Adds the file's outputs up to `end`, unless the chain has come past its first one. */
+static gboolean add_remains(HwChain *chain, const char *path, double end, GError **error)
+{
+    double last = 0;
+    double time = 0;
+    HwReader *reader =
+        hw_chain_last_time(chain, &last, error) ? open_file(chain, path, error) : NULL;
+
+    if (!reader || !hw_reader_verify(reader, error) || !read_time(reader, 0, &time, error))
+        return FALSE;
+    if (time <= last || time > end)
+        return TRUE;
+    size_t count = reader->rows[HW_AXIS_OUTPUT];
+    while (read_time(reader, count - 1, &time, error)) {
+        if (time <= end)
+            return take_outputs(chain, count, error);
+        count--;
+    }
+    return FALSE;
+}
+
+HwChain *hw_chain_of_remains(const char *folder, double time, GPtrArray *damaged, GError **error)
+{
+    g_autoptr(HwChain) chain = chain_new();
+    g_autoptr(GArray) starts = hw_folder_segments(folder);
+
+    for (guint i = 0; i <= starts->len; i++) {
+        g_autofree char *path = i ? hw_folder_segment(folder, g_array_index(starts, size_t, i - 1))
+                                  : g_build_filename(folder, HW_SOLUTION_FILE, NULL);
+        g_autoptr(GError) cause = NULL;
+
+        if (!g_file_test(path, G_FILE_TEST_EXISTS) || add_remains(chain, path, time, &cause))
+            continue;
+        if (cause->code != HW_ERROR_DAMAGED) {
+            g_propagate_error(error, g_steal_pointer(&cause));
+            return NULL;
+        }
+        g_ptr_array_add(damaged, g_steal_pointer(&path));
+    }
+    return g_steal_pointer(&chain);
 }
 
 const HwLink *hw_chain_find(const HwChain *chain, size_t output)

@@ -22,8 +22,14 @@ typedef struct HwChain {
  * checked now. Too few of them give HW_ERROR_DAMAGED. */
 HwChain *hw_chain_of_segments(const char *folder, size_t outputs, gboolean verify, GError **error);
 HwChain *hw_chain_of_file(const char *path, size_t outputs, gboolean verify, GError **error);
+/* The outputs up to `time` in those of a folder's files that are whole, whatever lies between them.
+ * There may be none. The paths of the other files are added to `damaged`. */
+HwChain *hw_chain_of_remains(const char *folder, double time, GPtrArray *damaged, GError **error);
 void hw_chain_free(HwChain *chain);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwChain, hw_chain_free)
+
+/* The time of the last output, or minus infinity. */
+gboolean hw_chain_last_time(HwChain *chain, double *time, GError **error);
 
 /* The link that holds an output. */
 const HwLink *hw_chain_find(const HwChain *chain, size_t output);

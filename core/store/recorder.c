@@ -17,19 +17,48 @@ struct HwRecorder {
     size_t rows[HW_AXES];
 };
 
-HwStock hw_recorder_find_stock(const char *folder, size_t outputs, GError **error)
+/* After a salvage, an older checkpoint's count reaches into outputs that are later than itself. */
+static gboolean ends_by(HwChain *chain, const char *folder, double time, GError **error)
+{
+    double last = 0;
+
+    return hw_chain_last_time(chain, &last, error) &&
+           (last <= time || hw_fail(error, HW_ERROR_DAMAGED,
+                                    "%s lacks outputs from before t = %.8g", folder, time));
+}
+
+HwStock hw_recorder_find_stock(const char *folder, size_t outputs, double time, GError **error)
 {
     g_autofree char *solution = g_build_filename(folder, HW_SOLUTION_FILE, NULL);
     g_autoptr(GError) cause = NULL;
     g_autoptr(HwChain) segments = hw_chain_of_segments(folder, outputs, TRUE, &cause);
 
-    if (segments)
+    if (segments && ends_by(segments, folder, time, &cause))
         return HW_STOCK_SEGMENTS;
     g_autoptr(HwChain) whole = hw_chain_of_file(solution, outputs, TRUE, NULL);
-    if (whole)
+    if (whole && ends_by(whole, folder, time, NULL))
         return HW_STOCK_SOLUTION;
     g_propagate_error(error, g_steal_pointer(&cause));
     return HW_STOCK_NONE;
+}
+
+gboolean hw_recorder_salvage(const char *folder, const HwSummary *summary, size_t *outputs,
+                             GError **error)
+{
+    g_autofree char *solution = g_build_filename(folder, HW_SOLUTION_FILE, NULL);
+    g_autoptr(GPtrArray) damaged = g_ptr_array_new_with_free_func(g_free);
+    g_autoptr(HwChain) chain =
+        hw_chain_of_remains(folder, summary->statistics.time, damaged, error);
+
+    if (!chain)
+        return FALSE;
+    for (guint i = 0; i < damaged->len; i++) {
+        g_autofree char *aside = g_strconcat(damaged->pdata[i], ".damaged", NULL);
+        if (rename(damaged->pdata[i], aside) != 0)
+            return hw_file_fail(error, "move", damaged->pdata[i], errno);
+    }
+    *outputs = chain->rows[HW_AXIS_OUTPUT];
+    return !*outputs || hw_chain_join(chain, solution, summary, error);
 }
 
 /* The outputs are never missing from the folder, wherever this is interrupted. */
@@ -173,9 +202,9 @@ void hw_recorder_add(HwRecorder *recorder, const HwOutput *output, const HwStati
         recorder->rows[axis] += rows[axis];
 }
 
-size_t hw_recorder_saved(const HwRecorder *recorder)
+size_t hw_recorder_count(const HwRecorder *recorder)
 {
-    return recorder->saved;
+    return recorder->saved + recorder->rows[HW_AXIS_OUTPUT];
 }
 
 size_t hw_recorder_pending(const HwRecorder *recorder)

@@ -166,27 +166,67 @@ def test_damaged_solution_is_reported_and_rebuilt(hamwave, case, name, how):
     assert_same_bits(OUT, "whole")
 
 
-@pytest.mark.parametrize("segment, has_solution, code", [(0, True, 0), (-1, False, 0),
-                                                         (0, False, 2)])
-def test_damaged_segment_is_replaced_or_reported(hamwave, stopped, segment, has_solution, code):
+@pytest.mark.parametrize("segment, has_solution", [(0, True), (-1, False)])
+def test_damaged_segment_is_replaced(hamwave, stopped, segment, has_solution):
     path = sorted((OUT / "segments").iterdir())[segment]
     damage(path, "u", "flip")
     if not has_solution:
         SOLUTION.unlink()
         assert f"{path} is damaged" in hamwave("export", OUT, code=2).stderr
-    message = hamwave(*stopped, code=code).stderr
+    message = hamwave(*stopped).stderr
     assert has_solution or f"{path} is damaged" in message
-    if code == 0:
-        assert_same_bits(OUT, "whole")
+    assert_same_bits(OUT, "whole")
 
 
-@pytest.mark.parametrize("path", [NEWEST, SOLUTION])
+def assert_has_outputs(kept):
+    for name in ("t", "u", "energy"):
+        assert series(OUT, name).tobytes() == series("whole", name)[kept].tobytes()
+    fields = series("whole", "dg/coefficients").reshape(5, -1)
+    assert series(OUT, "dg/coefficients").tobytes() == fields[kept].tobytes()
+
+
+@pytest.mark.parametrize("from_previous", [False, True])
+def test_run_goes_on_without_a_lost_segment(hamwave, stopped, from_previous):
+    path = sorted((OUT / "segments").iterdir())[1]
+    damage(path, "u", "flip")
+    damaged = path.read_bytes()
+    SOLUTION.unlink()
+    before = NEWEST.read_bytes()
+    assert "without 1 of the 3 outputs" in hamwave(*stopped).stderr
+    assert Path(f"{path}.damaged").read_bytes() == damaged
+    if from_previous:  # one that still counts on the lost output
+        PREVIOUS.write_bytes(before)
+        NEWEST.unlink()
+        hamwave(*stopped)
+    assert_has_outputs([0, 2, 3, 4])
+    info = hamwave.json("info", OUT)
+    assert info["outputs"] == 4 and "without 1 of the 3" in info["warnings"][-1]
+    assert hamwave("resume", OUT).stderr == ""
+
+
+@pytest.mark.parametrize("name", [NEWEST, PREVIOUS])
+def test_a_checkpoint_alone_is_enough(hamwave, stopped, name):
+    for path in contents(OUT).keys() - {name}:
+        path.unlink()
+    assert "the results go on without" in hamwave(*stopped).stderr
+    if name == NEWEST:
+        assert_has_outputs([2, 3, 4])
+    else:
+        assert list(series(OUT, "t")) == pytest.approx([0.3, 0.5, 0.75, 1])
+        assert series(OUT, "u")[1:].tobytes() == series("whole", "u")[2:].tobytes()
+    hamwave("plot", OUT)
+
+
+@pytest.mark.parametrize("path", [NEWEST, SOLUTION, OUT / "segments/0000000001.h5"])
 def test_newer_format_is_refused_by_name(hamwave, stopped, path):
+    if path.parent != OUT:
+        SOLUTION.unlink()
     with h5py.File(path, "r+") as file:
         file.attrs["format_version"] = 77
     before = contents(OUT)
     message = hamwave(*stopped, code=2).stderr
     assert f"{path} has format version 77" in message
+    assert f"{path} has format version 77" in hamwave("info", OUT, code=None).stderr
     assert contents(OUT) == before
 
 

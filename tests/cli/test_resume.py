@@ -114,6 +114,15 @@ def test_changes_to_the_problem_are_refused(hamwave, case):
         "changes"] == []
 
 
+def test_other_kernels_go_on_with_a_warning(hamwave, case):
+    if hamwave.json("run", case(), "-o", "whole")["kernels"] == "portable":
+        pytest.skip("this processor has one set of kernels")
+    hamwave("run", case(), *sets("time.end=0.5"))
+    done = hamwave("resume", OUT, *sets("time.end=1"), env={"HAMWAVE_KERNELS": "portable"})
+    assert "to portable kernels at t = 0.5" in done.stderr
+    assert abs(series(OUT, "u") - series("whole", "u")).max() < 1e-12
+
+
 def test_finished_run_is_left_alone_or_rebuilt(hamwave, case):
     hamwave("run", case(), *sets("checkpoint.every=0.3"))
     shutil.copytree(OUT, "whole")

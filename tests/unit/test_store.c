@@ -62,7 +62,7 @@ static void record(const char *folder, size_t first, size_t end, size_t batch, g
     static const char *const before[] = {"same", "same"};
     static const char *const after[] = {"same", "new"};
     g_autoptr(HwSummary) summary = new_summary();
-    HwStock stock = hw_recorder_find_stock(folder, first, NULL);
+    HwStock stock = hw_recorder_find_stock(folder, first, INFINITY, NULL);
     g_autoptr(HwRecorder) recorder = hw_recorder_new(folder, first, stock, SAMPLES, NULL);
 
     g_assert_cmpint(stock, !=, HW_STOCK_NONE);
@@ -159,7 +159,7 @@ static void test_missing_segment_is_damage(void)
 
         record(folder, 0, 6, 2, FALSE);
         g_assert_true(hw_file_remove(path, NULL));
-        g_assert_cmpint(hw_recorder_find_stock(folder, 6, &error), ==, HW_STOCK_NONE);
+        g_assert_cmpint(hw_recorder_find_stock(folder, 6, INFINITY, &error), ==, HW_STOCK_NONE);
         g_assert_error(error, HW_ERROR, HW_ERROR_DAMAGED);
     }
 }
