@@ -16,7 +16,7 @@ typedef double Measure(const HwSummary *summary, const char *label);
 
 typedef struct Chart {
     const GPtrArray *varied, *jobs;
-    guint key;   /* on the x axis */
+    guint key;   /* on the x axis; if its values are names, on the y axis, where they fit */
     guint count; /* of its values */
     double *x;   /* their places */
     gboolean numeric;
@@ -88,7 +88,7 @@ static gboolean grows_by_factors(const double *x, guint count)
     return low > 0 && high >= 4 * low && (count == 2 || mean < 0.47 * (low + high));
 }
 
-static void set_x_axis(const Chart *chart, HwAxis *axis)
+static void set_key_axis(const Chart *chart, HwAxis *axis)
 {
     const GPtrArray *values = ((const HwVaried *)chart->varied->pdata[chart->key])->values;
     if (chart->numeric) {
@@ -100,7 +100,7 @@ static void set_x_axis(const Chart *chart, HwAxis *axis)
     }
     axis->names = g_new0(char *, values->len + 1);
     for (guint i = 0; i < values->len; i++)
-        axis->names[i] = hw_text_excerpt(values->pdata[i]);
+        axis->names[(guint)chart->x[i]] = hw_text_excerpt(values->pdata[i]);
 }
 
 static int by_x(const void *a, const void *b, void *x)
@@ -135,11 +135,12 @@ static void add_line(const Chart *chart, HwPanel *panel, guint first, Measure *m
         style.dash = HW_DASH_NO_LINE;
     gboolean named = lines > 1 && (lines <= MOST_LABELS || index == 0 || index == lines - 1);
     g_autofree char *name = named ? hw_vary_label(chart->varied, first, chart->key) : NULL;
-    hw_panel_add_series(panel, name, style, chart->count, x, y);
+    hw_panel_add_series(panel, name, style, chart->count, chart->numeric ? x : y,
+                        chart->numeric ? y : x);
 }
 
 /* Adds nothing if no run has the figure. */
-static void add_panel(const Chart *chart, const char *y_label, gboolean log, Measure *measure,
+static void add_panel(const Chart *chart, const char *heading, gboolean log, Measure *measure,
                       const char *label)
 {
     gboolean any = FALSE, positive = TRUE;
@@ -151,10 +152,11 @@ static void add_panel(const Chart *chart, const char *y_label, gboolean log, Mea
     }
     if (!any)
         return;
-    const char *x_label = ((const HwVaried *)chart->varied->pdata[chart->key])->name;
-    HwPanel *panel = hw_figure_add_panel(chart->figure, NULL, x_label, y_label);
-    set_x_axis(chart, &panel->x);
-    panel->y.log = log && positive;
+    const char *key = ((const HwVaried *)chart->varied->pdata[chart->key])->name;
+    HwPanel *panel = chart->numeric ? hw_figure_add_panel(chart->figure, NULL, key, heading)
+                                    : hw_figure_add_panel(chart->figure, NULL, heading, key);
+    set_key_axis(chart, chart->numeric ? &panel->x : &panel->y);
+    (chart->numeric ? &panel->y : &panel->x)->log = log && positive;
     for (guint i = 0; i < chart->jobs->len; i++)
         if (hw_vary_position(chart->varied, i, chart->key) == 0)
             add_line(chart, panel, i, measure, label);
@@ -167,9 +169,9 @@ static void add_estimates(const Chart *chart, const GPtrArray *finished)
         const HwSummary *summary = ((const HwJob *)finished->pdata[i])->summary;
         for (size_t j = 0; j < summary->estimate_count; j++) {
             char *label = summary->estimates[j].label;
-            g_autofree char *y_label = g_strconcat("estimate: ", label, NULL);
+            g_autofree char *heading = g_strconcat("estimate: ", label, NULL);
             if (g_hash_table_add(drawn, label))
-                add_panel(chart, y_label, TRUE, estimate, label);
+                add_panel(chart, heading, TRUE, estimate, label);
         }
     }
 }
@@ -188,7 +190,7 @@ static HwFigure *draw_measures(const HwSweep *sweep, const GPtrArray *jobs,
                    is_numeric(varied, x),
                    hw_figure_new("sweep", "Each finished run, at its end.", 2)};
     for (guint i = 0; i < chart.count && !chart.numeric; i++)
-        x[i] = i;
+        x[i] = chart.count - 1 - i;
     add_panel(&chart, "L² error", TRUE, error_l2, NULL);
     add_estimates(&chart, finished);
     add_panel(&chart, "energy", FALSE, energy, NULL);

@@ -44,6 +44,19 @@ static gboolean stamp_job(HwJob *job, HwRegistry *registry, gboolean force, GErr
     return job->stamp != NULL;
 }
 
+/* The case takes every key from the command line for a --set. */
+static void refuse_job(const HwSweep *sweep, HwJob *job, const char *cause)
+{
+    g_autoptr(GString) text = g_string_new(cause);
+    for (guint i = 0; i < sweep->varied->len; i++) {
+        const char *key = ((const HwVaried *)sweep->varied->pdata[i])->key;
+        g_autofree char *as_set = g_strconcat("--set ", key, ":", NULL);
+        g_autofree char *as_varied = g_strconcat("--vary ", key, ":", NULL);
+        g_string_replace(text, as_set, as_varied, 1);
+    }
+    hw_job_fail(job, text->str);
+}
+
 /* A job whose case is not valid has failed already, and has no stamp. */
 static GPtrArray *plan(const HwSweep *sweep, GError **error)
 {
@@ -64,7 +77,7 @@ static GPtrArray *plan(const HwSweep *sweep, GError **error)
         if (stamp_job(job, registry, sweep->force, &fault))
             any_valid = TRUE;
         else
-            hw_job_fail(job, fault->message);
+            refuse_job(sweep, job, fault->message);
     }
     if (any_valid)
         return g_steal_pointer(&jobs);
