@@ -226,6 +226,17 @@ void hw_options_free(HwOptions *options)
     g_free(options);
 }
 
+/* "-o, --output DIR", or NULL for an option that the help leaves out. */
+static char *usage_of(const Entry *entry)
+{
+    const HwOption *option = &entry->option;
+    const char brief[] = {'-', entry->letter, ',', ' ', '\0'};
+    if (!option->help)
+        return NULL;
+    return g_strconcat(entry->letter ? brief : "", "--", option->name, option->value ? " " : NULL,
+                       option->value, NULL);
+}
+
 void hw_command_print_help(const HwCommand *command)
 {
     printf("Usage: hamwave %s%s%s [OPTION...]\n\n%c%s.\n", command->name,
@@ -235,14 +246,15 @@ void hw_command_print_help(const HwCommand *command)
         printf("\n%s%s", command->details, g_str_has_suffix(command->details, "\n") ? "" : "\n");
     printf("\nOptions:\n");
     g_autoptr(GArray) entries = entries_of(command);
+    int width = 0;
+    for (guint i = 0; i < entries->len; i++) {
+        g_autofree char *usage = usage_of(&g_array_index(entries, Entry, i));
+        width = MAX(width, usage ? (int)strlen(usage) : 0);
+    }
     for (guint i = 0; i < entries->len; i++) {
         const Entry *entry = &g_array_index(entries, Entry, i);
-        const HwOption *option = &entry->option;
-        if (!option->help)
-            continue;
-        const char brief[] = {'-', entry->letter, ',', ' ', '\0'};
-        g_autofree char *usage = g_strconcat(entry->letter ? brief : "", "--", option->name,
-                                             option->value ? " " : NULL, option->value, NULL);
-        printf("  %-18s  %s\n", usage, option->help);
+        g_autofree char *usage = usage_of(entry);
+        if (usage)
+            printf("  %-*s  %s\n", width, usage, entry->option.help);
     }
 }
