@@ -165,7 +165,7 @@ libcore_a_SOURCES += core/study/claim.c core/study/claim.h
 libcore_a_SOURCES += core/study/range.c core/study/range.h core/study/slurm-script.c \
 	core/study/slurm-script.h core/study/slurm.c core/study/slurm.h core/study/sweep-figures.c \
 	core/study/sweep-table.c core/study/sweep.c core/study/sweep.h core/study/vary.c \
-	core/study/vary.h
+	core/study/vary.h core/study/current.c core/study/current.h
 libcore_a_SOURCES += core/study/baseline.c core/study/baseline.h core/study/campaign.c \
 	core/study/campaign.h core/study/candidates.c core/study/compare.c core/study/compare.h \
 	core/study/compare-adapt.c core/study/converge.c core/study/converge.h \

@@ -3,6 +3,7 @@
 #include "report/escape.h"
 #include "report/table.h"
 #include "store/results.h"
+#include "study/current.h"
 
 #include <math.h>
 #include <string.h>
@@ -97,12 +98,28 @@ static gboolean export_profile(HwResults *results, double time, GError **error)
     return TRUE;
 }
 
+static gboolean export_study(const char *folder, double time, GError **error)
+{
+    if (!isnan(time))
+        return hw_fail(error, HW_ERROR_INPUT,
+                       "--time is for a run, and %s holds a study; its runs are the folders in it",
+                       folder);
+    g_autoptr(HwStudy) study = hw_study_current(folder, error);
+    if (!study)
+        return FALSE;
+    g_autofree char *csv = hw_table_csv(study->table);
+    fputs(csv, stdout);
+    return TRUE;
+}
+
 static HwExit export(const HwOptions *options, GError **error)
 {
     double time = NAN;
 
     if (!hw_option_number(options, "time", -INFINITY, INFINITY, &time, error))
         return HW_EXIT_USAGE;
+    if (hw_study_exists(options->arguments[0]))
+        return export_study(options->arguments[0], time, error) ? HW_EXIT_FINISHED : HW_EXIT_USAGE;
     g_autoptr(HwResults) results = hw_results_open(options->arguments[0], error);
     gboolean done = results && (isnan(time) ? export_series(results, error)
                                             : export_profile(results, time, error));
@@ -118,7 +135,7 @@ const HwCommand hw_export_command = {
     .name = "export",
     .arguments = "DIR",
     .summary = "print the time series, or a profile, as CSV",
-    .details = "Works during a run and after a kill too.",
+    .details = "Works during a run and after a kill too. Of a study it prints the table.",
     .options = export_options,
     .run = export,
 };

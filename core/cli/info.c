@@ -5,6 +5,7 @@
 #include "store/checkpoint.h"
 #include "store/folder.h"
 #include "store/results.h"
+#include "study/current.h"
 
 #include <math.h>
 
@@ -62,9 +63,28 @@ static void print_text(const HwOptions *options, const HwSummary *summary, doubl
         hw_show_warning(*warning);
 }
 
-static HwExit info(const HwOptions *options, GError **error)
+static HwExit info_of_study(const HwOptions *options, const char *folder, GError **error)
 {
-    const char *folder = options->arguments[0];
+    g_autoptr(HwStudy) study = hw_study_current(folder, error);
+
+    if (!study)
+        return HW_EXIT_USAGE;
+    g_autoptr(GString) head = g_string_new(NULL);
+    g_autofree char *table = hw_study_text(study);
+    hw_summary_add_line(head, "study", "%s of %s", study->kind, study->name);
+    hw_summary_add_line(head, "status", "%s", study->status);
+    if (options->json)
+        puts(study->json);
+    else
+        printf("%s\n%s", head->str, table);
+    fflush(stdout);
+    for (guint i = 0; i < study->warnings->len; i++)
+        hw_show_warning(study->warnings->pdata[i]);
+    return HW_EXIT_FINISHED;
+}
+
+static HwExit info_of_run(const HwOptions *options, const char *folder, GError **error)
+{
     g_autoptr(HwResults) results = hw_results_open(folder, error);
 
     if (!results)
@@ -86,6 +106,13 @@ static HwExit info(const HwOptions *options, GError **error)
     else
         print_text(options, &summary, checkpoint);
     return HW_EXIT_FINISHED;
+}
+
+static HwExit info(const HwOptions *options, GError **error)
+{
+    const char *folder = options->arguments[0];
+
+    return (hw_study_exists(folder) ? info_of_study : info_of_run)(options, folder, error);
 }
 
 const HwCommand hw_info_command = {

@@ -4,7 +4,7 @@
 #include "cli/lists.h"
 #include "report/json.h"
 #include "report/report.h"
-#include "store/folder.h"
+#include "study/current.h"
 
 #include <string.h>
 
@@ -65,12 +65,8 @@ static gboolean plot_study(const HwOptions *options, const HwReport *report, con
         return hw_fail(error, HW_ERROR_INPUT,
                        "--times is for a run, and %s holds a study; its runs are the folders in it",
                        folder);
-    g_autoptr(HwStudy) study = hw_study_read(folder, error);
-    if (!study)
-        return FALSE;
-    if (g_str_equal(study->status, "running") && !hw_folder_in_use(folder))
-        hw_study_set_status(study, "killed");
-    return hw_report_study(report, study, error);
+    g_autoptr(HwStudy) study = hw_study_current(folder, error);
+    return study && hw_report_study(report, study, error);
 }
 
 static void print_files(const HwOptions *options, const GPtrArray *files)

@@ -1,5 +1,7 @@
+#include "base/error.h"
 #include "cli/commands.h"
 #include "cli/drive.h"
+#include "report/study.h"
 
 static HwRun *reopen(const HwOptions *options, const char *folder, HwRegistry *registry,
                      const HwWatcher *watcher, GError **error)
@@ -9,7 +11,13 @@ static HwRun *reopen(const HwOptions *options, const char *folder, HwRegistry *r
 
 static HwExit resume(const HwOptions *options, GError **error)
 {
-    return hw_drive(options, options->arguments[0], reopen, error);
+    const char *folder = options->arguments[0];
+
+    if (!hw_study_exists(folder))
+        return hw_drive(options, folder, reopen, error);
+    hw_fail(error, HW_ERROR_INPUT,
+            "%s holds a study; to go on with it, give the command that started it again", folder);
+    return HW_EXIT_USAGE;
 }
 
 const HwCommand hw_resume_command = {

@@ -84,6 +84,7 @@ def test_without_waiting_the_same_command_collects(hamwave, case, source, slurm,
     array = first_task("wave.out")
     wait_for(lambda: under_way(run["folder"]))
     assert hamwave.json(*command)["status"] == "running"
+    assert hamwave.json("info", "wave.out")["status"] == "running"
     for other in (["--engine", "local"], ["--force"], ["--set", "time.end=1"]):
         assert f"scancel {array}" in hamwave(*command, *other, code=2).stderr
     if shutil.which("shellcheck"):
@@ -95,6 +96,7 @@ def test_without_waiting_the_same_command_collects(hamwave, case, source, slurm,
     wait_for(lambda: not slurm("squeue", "--noheader"), pause=0.2)
     assert restarts(slurm) == [0, 0]
     assert hamwave.json("info", run["folder"])["status"] == "stopped"
+    assert hamwave.json("info", "wave.out")["status"] == "stopped"
 
     # Ctrl-C ends the waiting alone.
     with hamwave.start(*command, "--wait") as sweep:

@@ -35,6 +35,10 @@ def test_every_combination_is_the_run_with_those_settings(hamwave, case):
     assert Path("wave.out/plots/sweep.png").read_bytes().startswith(b"\x89PNG")
     assert Path("wave.out/report.html").exists()
 
+    assert hamwave.json("info", "wave.out") == result
+    assert hamwave("export", "wave.out").stdout == Path("wave.out/table.csv").read_text("utf-8-sig")
+    assert "holds a study" in hamwave("resume", "wave.out", code=2).stderr
+
     hamwave("run", case(), "-o", "alone", "--set", "time.end=0.25", "--set", "constants.c=4",
             "--set", "space.cells=80")
     assert bits("alone") == bits(result["runs"][3]["folder"])
@@ -65,7 +69,7 @@ def test_ranges_include_both_ends_and_show_no_round_off(hamwave, case):
     (["--vary", "c=1:1e-12:2"], "limit is 10000"),
     (["--vary", "c=1:200", "--vary", "space.cells=1:200"], "limit is 10000"),
     (["--vary", "time.step=0.1", "--vary", "time.tolerance=1e-3"], "exclude each other"),
-    (["--vary", "space.degree=17,18"], "space.degree"),
+    (["--vary", "space.degree=17,18"], "--vary space.degree"),
     (["--vary", "c=1", "--jobs", "0"], "at least 1"),
     (["--vary", "c=1", "--engine", "pbs"], "'local' or 'slurm'"),
     (["--vary", "c=1", "--sbatch=--time=5"], "needs --engine slurm"),
@@ -161,6 +165,7 @@ def test_a_stopped_sweep_goes_on_to_the_same_bits(hamwave, case, source, wait_fo
         try:
             wait_for(lambda: under_way("wave.out/c=1") and under_way("wave.out/c=1.1"))
             assert "in use" in hamwave(*command, code=2).stderr
+            assert statuses(hamwave.json("info", "wave.out")) == ["running", "running", "stopped"]
         finally:
             sweep.send_signal(number)
         assert sweep.wait() == (75 if number == signal.SIGTERM else -number)
@@ -169,6 +174,7 @@ def test_a_stopped_sweep_goes_on_to_the_same_bits(hamwave, case, source, wait_fo
                          for c in (1, 1.1)))
     stopped = hamwave.json("info", "wave.out/c=1")
     assert stopped["status"] == ("stopped" if number == signal.SIGTERM else "killed")
+    assert hamwave.json("info", "wave.out")["status"] == stopped["status"]
 
     result = hamwave.json(*command)
     assert statuses(result) == ["finished"] * 3
