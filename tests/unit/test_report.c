@@ -145,6 +145,8 @@ static void assert_readable(gboolean log, double min, double max, int most)
 
 static void test_any_range(void)
 {
+    /* A step of 5 gives this range one tick. */
+    assert_readable(FALSE, 1, 9, 4);
     g_autoptr(GRand) random = g_rand_new_with_seed(2);
     for (int i = 0; i < 600; i++) {
         double size = pow(10, g_rand_double_range(random, -1, 1) * (i % 3 ? 6 : 250));

@@ -81,7 +81,7 @@ static void even_ticks(HwScale *scale, gboolean whole, int most)
     double high = scale->log ? pow(10, scale->high) : scale->high;
     double step = MAX(round_step(high - low, most), whole ? 1 : 0);
     while (!whole && floor(high / step) - ceil(low / step) < 1)
-        step = round_step(step, 3);
+        step = round_step(step, 4); /* the next smaller: 5, 2, 1 */
     double unit = pow(10, common_power(scale, MAX(fabs(low), fabs(high))));
     int decimals = (int)-floor(log10(step / unit) + 1e-9);
 
