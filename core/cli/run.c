@@ -1,12 +1,23 @@
 #include "cli/commands.h"
 #include "cli/drive.h"
+#include "report/report.h"
+#include "study/claim.h"
 
 static HwRun *start(const HwOptions *options, const char *folder, HwRegistry *registry,
                     const HwWatcher *watcher, GError **error)
 {
     g_autoptr(HwCase) source = hw_cli_case(options, error);
+    gboolean replaces_run = hw_folder_holds_run(folder);
 
-    return source ? hw_run_start(source, folder, options->force, registry, watcher, error) : NULL;
+    if (!source || (hw_study_exists(folder) && !hw_claim_permits(folder, options->force, error)))
+        return NULL;
+    g_autoptr(HwRun) run = hw_run_start(source, folder, options->force, registry, watcher, error);
+
+    /* Only now is the case known to be good, and the folder locked. */
+    if (!run || (replaces_run && !hw_report_remove(folder, error)) ||
+        !hw_claim_clear_study(folder, error))
+        return NULL;
+    return g_steal_pointer(&run);
 }
 
 static HwExit run(const HwOptions *options, GError **error)

@@ -47,6 +47,15 @@ gboolean hw_claim_clear_study(const char *folder, GError **error)
     return hw_study_remove(folder, error);
 }
 
+gboolean hw_claim_permits(const char *folder, gboolean force, GError **error)
+{
+    return force || !(hw_study_exists(folder) || hw_folder_holds_run(folder)) ||
+           hw_fail(error, HW_ERROR_INPUT,
+                   "%s holds results already; replace them with --force, or name another folder "
+                   "with -o",
+                   folder);
+}
+
 HwLock *hw_claim_folder(const char *folder, gboolean force, GError **error)
 {
     if (g_file_test(folder, G_FILE_TEST_EXISTS) && !g_file_test(folder, G_FILE_TEST_IS_DIR)) {
@@ -54,15 +63,8 @@ HwLock *hw_claim_folder(const char *folder, gboolean force, GError **error)
         return NULL;
     }
     g_autoptr(HwLock) lock = hw_file_make_folder(folder, error) ? hw_lock_new(folder, error) : NULL;
-    if (!lock)
+    if (!lock || !hw_claim_permits(folder, force, error))
         return NULL;
-    if (!force && (hw_study_exists(folder) || hw_folder_holds_run(folder))) {
-        hw_fail(error, HW_ERROR_INPUT,
-                "%s holds results already; replace them with --force, or name another folder "
-                "with -o",
-                folder);
-        return NULL;
-    }
     return clear_run(folder, error) && hw_claim_clear_study(folder, error) ? g_steal_pointer(&lock)
                                                                            : NULL;
 }
