@@ -8,7 +8,7 @@ declare -A groups=(
              libhdf5-dev libsuperlu-dev libcairo2-dev fonts-dejavu-core"
     [test]="g++ git locales bash-completion mandoc chromium python3 python3-pytest
             python3-pytest-xdist python3-numpy python3-scipy python3-h5py python3-xarray
-            python3-h5netcdf python3-netcdf4 slurmctld slurmd slurm-client munge"
+            python3-h5netcdf python3-netcdf4 python3-pil slurmctld slurmd slurm-client munge"
     [bench]="libfftw3-dev python3-dolfinx python3-scipy python3-matplotlib python3-h5py"
     [lint]="git clang-format clang-tidy shellcheck flake8"
     [clang]="clang libclang-rt-dev"

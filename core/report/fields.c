@@ -200,7 +200,7 @@ static gboolean fill_map(const HwCourse *course, HwPanel *panel, const char *lab
 {
     size_t rows = MIN(course->count, MAP_ROWS);
     g_autofree double *times = g_new(double, rows);
-    g_autofree double *values = g_new(double, rows *MAP_COLUMNS);
+    g_autofree double *values = g_new(double, (rows * MAP_COLUMNS));
 
     for (size_t i = 0; i < rows; i++) {
         size_t output = spread(course, i, rows);
@@ -215,8 +215,7 @@ static gboolean fill_map(const HwCourse *course, HwPanel *panel, const char *lab
 gboolean hw_picture_spacetime(const HwCourse *course, GError **error)
 {
     HwPanel *panel =
-        add_figure(course, "spacetime",
-                   "The solution over space and time, with one band for each output.", "t", 0.62);
+        add_figure(course, "spacetime", "The solution over space and time.", "t", 0.62);
     return fill_map(course, panel, "u", read_row, error);
 }
 

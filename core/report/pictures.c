@@ -14,7 +14,8 @@ static gboolean add_drift(const HwCourse *course, HwFigure *figure, const char *
     for (size_t i = 0; i < course->count; i++)
         values[i] -= initial;
 
-    g_autofree char *title = g_strdup_printf("%s, from %.6g", name, initial);
+    g_autofree char *title =
+        g_strdup_printf("%s, at first %s%.6g", name, initial < 0 ? "−" : "", fabs(initial));
     HwPanel *panel = hw_figure_add_panel(figure, title, "t", "change");
     HwStyle style = {.colour = (int)figure->panels->len - 1, .thin = course->count > 300};
     hw_panel_add_series(panel, NULL, style, course->count, course->t, values);

@@ -32,9 +32,10 @@ static void test_json(void)
 static void test_csv_text(void)
 {
     static const char *const cells[][2] = {
-        {"plain", "plain"}, {"=1+1", "'=1+1"},     {"-u^3", "'-u^3"},   {" @x", "' @x"},
-        {"\t=1", "' =1"},   {"-1.5e-3", "-1.5e-3"}, {"-1-1", "'-1-1"},   {"-inf", "'-inf"},
-        {"a,b", "\"a,b\""}, {"a;=1", "\"a;=1\""},  {"a\r\nb", "a  b"}, {"=\"a\"", "\"'=\"\"a\"\"\""},
+        {"plain", "plain"},   {"=1+1", "'=1+1"},  {"-u^3", "'-u^3"},
+        {" @x", "' @x"},      {"\t=1", "' =1"},   {"-1.5e-3", "-1.5e-3"},
+        {"-1-1", "'-1-1"},    {"-inf", "'-inf"},  {"a,b", "\"a,b\""},
+        {"a;=1", "\"a;=1\""}, {"a\r\nb", "a  b"}, {"=\"a\"", "\"'=\"\"a\"\"\""},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cells); i++) {
         g_autoptr(GString) cell = g_string_new(NULL);
@@ -47,7 +48,8 @@ static void test_exact_numbers(void)
 {
     g_autoptr(GRand) random = g_rand_new_with_seed(1);
     for (int i = 0; i < 2000; i++) {
-        double value = ldexp(g_rand_double_range(random, -1, 1), g_rand_int_range(random, -1000, 1000));
+        double value =
+            ldexp(g_rand_double_range(random, -1, 1), g_rand_int_range(random, -1000, 1000));
         g_autoptr(GString) text = g_string_new(NULL);
         hw_format_exact(text, value);
         g_assert_cmpfloat(g_ascii_strtod(text->str, NULL), ==, value);
@@ -270,7 +272,8 @@ static HwFigure *awkward_figure(void)
 
 static void test_awkward_data(void)
 {
-    static const char *const starts[] = {[HW_PNG] = "\x89PNG", [HW_SVG] = "<?xm", [HW_PDF] = "%PDF"};
+    static const char *const starts[] = {
+        [HW_PNG] = "\x89PNG", [HW_SVG] = "<?xm", [HW_PDF] = "%PDF"};
     g_autoptr(HwFigure) figure = awkward_figure();
     g_autoptr(HwFigure) blank = hw_figure_new("blank", NULL, 0);
 
@@ -294,7 +297,6 @@ static void test_stored_figure(void)
 
     g_assert_true(g_bytes_equal(before, after));
     g_assert_cmpstr(restored->caption, ==, figure->caption);
-g_file_set_contents("/tmp/w/report-awk.png", g_bytes_get_data(before,NULL), (gssize)g_bytes_get_size(before), NULL);
 }
 
 int main(int argc, char **argv)

@@ -183,7 +183,10 @@ static void draw_y_axis(cairo_t *cairo, const HwScale *scale, HwBox box, int sid
         stroke(cairo, 0x333333, tick->label ? 0.7 : 0.45);
         hw_text_draw(cairo, pen, edge + side * TICK_GAP, y, tick->label);
     }
-    hw_text_draw(cairo, (HwPen){LABEL_SIZE, .align = 0.5, .room = box.height + 24, .upward = TRUE},
+    /* A lone letter stays upright: on its side, u looks like n. */
+    gboolean upward = g_utf8_strlen(scale->label, -1) > 1;
+    hw_text_draw(cairo,
+                 (HwPen){LABEL_SIZE, .align = 0.5, .room = box.height + 24, .upward = upward},
                  edge + side * (margin - LABEL_BAND / 2 + 1), box.y + box.height / 2, scale->label);
 }
 
