@@ -5,8 +5,12 @@
  * the core through the table `self->host`.
  *
  * Every struct here starts with its size and only ever grows at its end, so a plugin built against
- * one release loads in all later ones. Calls come from one thread. What is passed to a call is lent
- * for that call alone, unless it says otherwise.
+ * one release loads in all later ones. A plugin sets `size` to the sizeof of each struct that it
+ * makes or copies, and leaves the members that it does not use zero.
+ *
+ * Calls come from one thread. What is passed to a call is lent for that call alone, unless it says
+ * otherwise. The same calls must give the same bits, or restarts are not exact. No exception or
+ * longjmp may leave a plugin. Within a time step, denormal numbers may be flushed to zero.
  */
 #ifndef HAMWAVE_PLUGIN_H
 #define HAMWAVE_PLUGIN_H
@@ -17,13 +21,15 @@
 extern "C" {
 #endif
 
+/* It rises whenever the host offers more. A plugin built for a higher one is refused. */
 #define HW_INTERFACE 1
 
+/* Return any but HW_OK through host->fail, which records the cause. */
 typedef enum HwStatus {
     HW_OK = 0,
-    HW_RETRY = 1,      /* a shorter time step may help */
-    HW_FAIL = 2,       /* give the cause with host->fail */
-    HW_UNSUPPORTED = 3 /* does not apply to this equation or mesh; say why with host->fail */
+    HW_RETRY = 1,      /* a shorter time step may help; outside a step it is as HW_FAIL */
+    HW_FAIL = 2,       /* stops the run, which keeps its results so far */
+    HW_UNSUPPORTED = 3 /* does not apply to this equation or mesh: the case is refused */
 } HwStatus;
 
 typedef struct HwHost HwHost;
@@ -37,8 +43,8 @@ typedef struct HwEquation HwEquation;
 struct HwEquation {
     size_t size;
     double dispersion;          /* b */
-    int degree;                 /* of f, or -1 if f is not known to be a polynomial */
-    const double *coefficients; /* f = sum of coefficients[k] u^k for k = 0..degree */
+    int degree;                 /* of f, or -1 if the host does not treat f as a polynomial */
+    const double *coefficients; /* f = sum of coefficients[k] u^k for k = 0..degree, or NULL */
     /* out[i] = f(u[i]), f'(u[i]) or f''(u[i]), for derivative = 0, 1 or 2. */
     HwStatus (*density)(const HwEquation *equation, int derivative, size_t count, const double *u,
                         double *out);
@@ -52,10 +58,10 @@ struct HwEquation {
  * {w} their mean, and {h} the mean of the two widths. */
 typedef struct HwSpace {
     size_t size;
-    int degree;
+    int degree; /* 1 to 20 */
     size_t cells;
     const double *nodes; /* cells + 1, ascending; the last is the periodic image of the first */
-    double penalty;      /* sigma */
+    double penalty;      /* sigma: see HwHost.stiffness */
 } HwSpace;
 
 /* A function to be projected: initial data, or a solution on another mesh. */
@@ -71,17 +77,19 @@ struct HwSource {
     const double *field;
 };
 
-/* One use of a plugin, with its own parameters and state. */
+/* One use of a plugin, with its own parameters and state. It stays in one place from `create` to
+ * `destroy`, and the plugin changes none of its members. */
 typedef struct HwModule {
     size_t size;
     const HwHost *host;         /* outlives the module */
     const HwEquation *equation; /* outlives the module; NULL for a nonlinearity */
-    void *state;                /* HwPlugin.state_size bytes, zero at first */
+    void *state;                /* HwPlugin.state_size bytes, zero at first, aligned to 64 */
 } HwModule;
 
 /* ---- The four kinds ------------------------------------------------------------------------- */
 
-/* out[i] = g(u[i]). The arrays do not overlap. */
+/* out[i] = g(u[i]), whatever else is in u. The arrays do not overlap. Newton's method may ask for
+ * values far from the solution's: where g is undefined, write NaN, and a shorter step is tried. */
 typedef HwStatus HwPointwise(HwModule *self, size_t count, const double *u, double *out);
 
 typedef struct HwNonlinearity {
@@ -90,7 +98,8 @@ typedef struct HwNonlinearity {
     HwPointwise *df;
     HwPointwise *d2f; /* optional: the host differences df without it */
     /* Optional. If f is a polynomial of a degree below `capacity`, writes its coefficients, lowest
-     * first, and returns the degree; f then runs on the fused kernels. Otherwise returns -1. */
+     * first, and returns the degree; otherwise returns -1. The array comes zeroed. The host may
+     * then use them in place of the three functions, on its fused kernels. */
     int (*polynomial)(HwModule *self, int capacity, double *coefficients);
     /* Optional. Writes f as a formula in u, as snprintf would, for the summary of a run. */
     void (*describe)(HwModule *self, size_t capacity, char *text);
@@ -102,7 +111,8 @@ typedef struct HwNonlinearity {
 #define HW_KEEPS_MASS 1U
 #define HW_KEEPS_ENERGY 2U
 
-/* An implicit one-step method. With F(U) = G(b A U + N(U)), its unknowns are the fields Z_k:
+/* An implicit one-step method for U' = G(b A U + N(U)), with G, A and N as in HwHost. Its unknowns
+ * are the fields Z_k, k < stages:
  *
  *     U_i = U0 + sum_l values[i][l] Z_l                                    i < points
  *     Z_k = tau G(b A (start[k] U0 + sum_l coupling[k][l] Z_l) + sum_i weights[k][i] N(U_i))
@@ -114,10 +124,10 @@ typedef struct HwNonlinearity {
  * weights = I, start = 1 and advance = b. */
 typedef struct HwMethod {
     size_t size;
-    int order;
-    unsigned keeps; /* HW_KEEPS_ flags */
+    int order;      /* step-size control relies on it */
+    unsigned keeps; /* HW_KEEPS_ flags: what it keeps to round-off, for this equation */
     int stages;     /* 0 if `step` never calls solve_stages; the tables are then unused */
-    int points;
+    int points;     /* may be 0 if solve_stages is always given a residual */
     /* Nonzero if the Z_k are the coefficients of U' in an orthonormal basis on the step whose first
      * member is 1, and the quadrature is not exact for f. The host then mends its defect at each
      * point in space, so that f(U1) - f(U0) = sum_k Z_k n_k, which keeps the energy for any f. */
@@ -132,9 +142,9 @@ typedef struct HwMethod {
 
 typedef struct HwStep {
     size_t size;
-    HwStepper *stepper;
+    HwStepper *stepper; /* the host's, for solve_stages and solve_shifted alone */
     const HwSpace *space;
-    double tau;
+    double tau;          /* the length of the step */
     const double *start; /* the field U0 */
     double *end;         /* to be written: U1 */
     double *mean;        /* to be written: the mean of U over the step */
@@ -145,16 +155,17 @@ typedef HwStatus HwResidual(HwModule *self, const HwStep *step, const double *z,
 
 typedef struct HwIntegrator {
     size_t size;
-    /* Fills in the method, which comes zeroed. */
+    /* Fills in the method, which comes zeroed but for its size. It may be asked many times. */
     HwStatus (*method)(HwModule *self, HwMethod *method);
     /* Optional: takes one step in its own way. Without it the host solves the method's tables on
-     * the fused kernels, which is several times faster. */
+     * the fused kernels, which is several times faster. A step may be a trial that is dropped,
+     * so the next call need not start where this one ends, nor be on the same space. */
     HwStatus (*step)(HwModule *self, const HwStep *step);
 } HwIntegrator;
 
 typedef struct HwProjection {
     size_t size;
-    /* Writes the field of `space` that stands for the source. */
+    /* Writes all of the field of `space` that stands for the source. */
     HwStatus (*project)(HwModule *self, const HwSpace *space, const HwSource *source, double *out);
 } HwProjection;
 
@@ -173,8 +184,8 @@ typedef struct HwSnapshot {
 typedef struct HwEstimate {
     size_t size;
     double value;  /* may be infinite, never NaN */
-    double *parts; /* one for each of the estimator's named parts */
-    double *cells; /* one for each cell, not negative; they add in squares */
+    double *parts; /* the host's, zeroed: one for each of the estimator's named parts */
+    double *cells; /* the host's, zeroed: one for each cell, not negative; they add in squares */
 } HwEstimate;
 
 /* The cells' values measure the error that the mesh makes there and now, so they can drive it. */
@@ -184,13 +195,14 @@ typedef struct HwEstimator {
     size_t size;
     /* Must not change what later calls give: how often it is asked is the user's choice. */
     HwStatus (*estimate)(HwModule *self, const HwSnapshot *now, HwEstimate *out);
-    unsigned flags;
-    const char *const *parts; /* optional: names, ending in NULL */
-    /* Optional: the first state of a run. HwPlugin.restore takes its place on resuming. */
+    unsigned flags;           /* HW_LOCAL or 0 */
+    const char *const *parts; /* optional: names, made as HwPlugin.name is, ending in NULL */
+    /* Optional: the first state of a run. HwPlugin.restore takes its place on resuming. One that
+     * drives the mesh starts later if a resumed run takes it up. */
     HwStatus (*start)(HwModule *self, const HwSnapshot *first);
-    /* Optional: after every accepted step. */
+    /* Optional: after every accepted step. If steps are taken back, HwPlugin.restore follows. */
     HwStatus (*advance)(HwModule *self, const HwSnapshot *now);
-    /* Optional: the mesh or the degree has changed. */
+    /* Optional: the mesh or the degree has changed, and the time has not. */
     HwStatus (*remesh)(HwModule *self, const HwSnapshot *before, const HwSnapshot *after);
 } HwEstimator;
 
@@ -212,7 +224,7 @@ typedef enum HwType {
 
 typedef struct HwParameter {
     size_t size;
-    const char *name;
+    const char *name; /* made as HwPlugin.name is; an estimator's "label" is the host's */
     HwType type;
     const char *fallback; /* the default, as a user would type it; NULL if a value is required */
     double min, max;      /* for numbers, inclusive; -HUGE_VAL and HUGE_VAL leave it open */
@@ -243,9 +255,9 @@ typedef struct HwPlugin {
     size_t size;
     int interface;
     HwKind kind;
-    const char *name; /* letters, digits, '-' and '_' */
-    const char *version;
-    const char *help;              /* one line */
+    const char *name;    /* up to 64 letters, digits, '-' and '_'; letter case is ignored */
+    const char *version; /* any text; it is recorded with the results */
+    const char *help;    /* one line */
     const HwParameter *parameters; /* optional */
     const void *functions; /* an HwNonlinearity, HwIntegrator, HwProjection or HwEstimator */
 
@@ -253,9 +265,10 @@ typedef struct HwPlugin {
     size_t state_size;
     HwStatus (*create)(HwModule *self);
     void (*destroy)(HwModule *self); /* called after a failed create too */
-    /* Whatever later results depend on must come back bit for bit. `restore` is called on a new
-     * module when a run resumes, and on a used one when steps are taken back; `space` is that of
-     * the solution when it was saved, and lives as a snapshot's does. */
+    /* Both or neither, for an integrator or an estimator; the other kinds must need no memory.
+     * Whatever later results depend on must come back bit for bit, and saving must change nothing.
+     * `restore` is called on a new module when a run resumes, and on a used one when steps are
+     * taken back; `space` is that of the solution when it was saved, and lives as a snapshot's. */
     HwStatus (*save)(HwModule *self, HwArchive *archive);
     HwStatus (*restore)(HwModule *self, const HwSpace *space, const HwArchive *archive);
 } HwPlugin;
@@ -269,12 +282,14 @@ extern __attribute__((visibility("default"))) const HwPlugin hamwave_plugin;
 
 /* ---- What the host lends -------------------------------------------------------------------- */
 
-/* Outputs never overlap inputs. A function that fails has already recorded its cause: pass its
- * status on, or HW_FAIL if it returned NULL. */
+/* Outputs must not overlap inputs. Unless it says otherwise, w, v and out are fields of the space.
+ * A function that fails has already recorded its cause: pass its status on, or HW_FAIL if it
+ * returned NULL. The plugin frees what it gets from a _new, and each _free accepts NULL. */
 struct HwHost {
     size_t size;
 
-    /* Parameters, by name. */
+    /* Parameters, by name; one that is not in the table fails the plugin. Each call is a search, so
+     * keep it out of loops. `number` gives a choice's place in its list, from 0. */
     double (*number)(const HwModule *self, const char *name);
     const char *(*text)(const HwModule *self, const char *name); /* lives as long as the module */
     /* A formula parameter, or its exact first or second derivative, at each u. */
@@ -289,7 +304,8 @@ struct HwHost {
         __attribute__((format(printf, 3, 4)));
     void (*warn)(HwModule *self, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-    /* Saved state. `put` copies. `get` lends the values, or gives NULL if the name is not there. */
+    /* Saved state. `put` copies. `get` lends the values and writes their count, or gives NULL
+     * and a count of 0 if the name is not there. Any text may be a name. */
     void (*put)(HwArchive *archive, const char *name, size_t count, const double *values);
     const double *(*get)(const HwArchive *archive, const char *name, size_t *count);
 
@@ -305,7 +321,8 @@ struct HwHost {
 
     /* (G w, psi) = sum int w_x psi - sum [w]{psi}. */
     void (*gradient)(const HwSpace *space, const double *w, double *out);
-    /* A w, the interior-penalty form of -w_xx. */
+    /* The interior-penalty form of -w_xx:
+     * (A w, psi) = sum int w_x psi_x - sum ([w]{psi_x} + [psi]{w_x} - sigma [w][psi] / {h}). */
     void (*stiffness)(const HwSpace *space, const double *w, double *out);
     /* N(w), the L2 projection of f'(w), by the quadrature that the energy uses. */
     HwStatus (*flux)(const HwEquation *equation, const HwSpace *space, const double *w,
@@ -314,7 +331,7 @@ struct HwHost {
     double (*dot)(const HwSpace *space, const double *v, const double *w);
     /* |||w|||. If `cells` is not NULL it gets each cell's share; the shares add in squares. */
     double (*norm)(const HwSpace *space, const double *w, double *cells);
-    /* [w] or [w_x] at each node, for derivative = 0 or 1. */
+    /* out[j] = [w] or [w_x] at node j < cells, for derivative = 0 or 1. */
     void (*jumps)(const HwSpace *space, int derivative, const double *w, double *out);
     /* D(w), continuous, with D(w)_x = G w and D(w) = {w} at the nodes: degree + 2 coefficients for
      * each cell. */
@@ -327,7 +344,8 @@ struct HwHost {
     /* Solves (A + I) out = w. The space keeps the factors. */
     HwStatus (*helmholtz)(HwModule *self, const HwSpace *space, const double *w, double *out);
 
-    /* Factorises the matrix with these entries; those in one place are added. */
+    /* Factorises the square matrix of this order that has values[i] at (rows[i], columns[i]),
+     * counted from 0; those in one place are added. A singular one gives NULL. */
     HwFactors *(*factors_new)(HwModule *self, size_t order, size_t entries, const size_t *rows,
                               const size_t *columns, const double *values);
     void (*factors_solve)(HwFactors *factors, const double *right_side, double *out);
@@ -336,7 +354,8 @@ struct HwHost {
     /* The L2 projection, integrated with care across kinks and jumps. It is exact for a field,
      * whose source then needs no `evaluate`. */
     HwStatus (*project)(HwModule *self, const HwSpace *space, const HwSource *source, double *out);
-    /* The run's initial data on any space, by the run's projection. Only within `start`. */
+    /* The run's initial data on any space, by the run's projection. Only within `start`, and at
+     * time 0. */
     HwStatus (*initial)(HwModule *self, const HwSpace *space, double *out);
     /* Moves a field to another space by the run's transfer, keeping its mass and energy. */
     HwStatus (*transfer)(HwModule *self, const HwSpace *from, const double *w, const HwSpace *to,
@@ -352,8 +371,8 @@ struct HwHost {
     void (*stepper_free)(HwStepper *stepper);
 
     /* For HwIntegrator.step. Newton's method for the stages z of a step from step->start over
-     * step->tau, with the method's coupling matrix. `residual` may be NULL for that of the
-     * method's tables. A method with substeps passes a changed copy of its step. */
+     * step->tau, with the method's coupling matrix. z is only written. `residual` may be NULL
+     * for that of the method's tables. A method with substeps passes a changed copy of its step. */
     HwStatus (*solve_stages)(const HwStep *step, HwResidual *residual, double *z);
     /* For HwIntegrator.step. Solves (I - shift G b A) out = w; factors are kept for each shift. */
     HwStatus (*solve_shifted)(const HwStep *step, double shift, const double *w, double *out);
