@@ -61,7 +61,8 @@ libcore_a_SOURCES += core/module/arguments.c core/module/arguments.h core/module
 	core/module/lent.h core/module/module.c core/module/module.h core/module/object.c \
 	core/module/object.h core/module/places.c core/module/places.h core/module/private.h \
 	core/module/registry.c core/module/registry.h core/module/spec.c core/module/spec.h \
-	core/module/trial.c core/module/trial.h core/module/verify.c core/module/verify.h
+	core/module/guard.c core/module/trial.c core/module/trial.h core/module/verify.c \
+	core/module/verify.h
 nodist_libcore_a_SOURCES = configured.c
 MOSTLYCLEANFILES = configured.c
 

@@ -42,17 +42,17 @@ const HwCommand hw_plugin_new_command = {
 
 static void print_usage(const HwPluginFile *file)
 {
-    static const char *const keys[] = {[HW_NONLINEARITY] = "equation.nonlinearity",
-                                       [HW_INTEGRATOR] = "time.integrator",
-                                       [HW_PROJECTION] = "space.projection",
-                                       [HW_ESTIMATOR] = "estimate.estimators"};
+    static const char *const keys[] = {[HW_NONLINEARITY] = "[equation]: nonlinearity",
+                                       [HW_INTEGRATOR] = "[time]: integrator",
+                                       [HW_PROJECTION] = "[space]: projection",
+                                       [HW_ESTIMATOR] = "[estimate]: estimators"};
     g_autofree char *here = g_get_current_dir();
     g_autofree char *folder = g_path_get_dirname(file->path);
     g_autofree char *path = g_str_equal(here, folder)
                                 ? g_strconcat(".", strrchr(file->path, '/'), NULL)
                                 : g_strdup(file->path);
     g_autofree char *quoted = strpbrk(path, " '\"()&;$") ? g_shell_quote(path) : g_strdup(path);
-    printf("Built the %s '%s'.\nTo test it: hamwave plugin check %s\nIn a case:  %s = %s\n",
+    printf("Built the %s '%s'.\nTo test it: hamwave plugin check %s\nIn a case, under %s = %s\n",
            hw_kind_name(file->plugin.kind), file->plugin.name, quoted, keys[file->plugin.kind],
            path);
 }
@@ -103,6 +103,7 @@ static void print_findings_json(const HwCheck *check)
         hw_json_close(json);
     }
     hw_json_close(json);
+    hw_json_texts(json, "warnings", check->warnings);
     hw_json_close(json);
     puts(hw_json_string(json));
 }
@@ -140,6 +141,8 @@ static HwExit check(const HwOptions *options, GError **error)
         registry ? hw_check_run(registry, options->arguments[0], low, high, error) : NULL;
     if (!result)
         return HW_EXIT_USAGE;
+    for (guint i = 0; i < result->warnings->len; i++)
+        hw_cli_warn("%s", (const char *)result->warnings->pdata[i]);
     if (options->json)
         print_findings_json(result);
     else

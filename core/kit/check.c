@@ -50,6 +50,7 @@ static gboolean identify(HwCheck *check, const char *text, GError **error)
     check->file = spec ? hw_spec_find(spec, context, HW_ANY_KIND, error) : NULL;
     if (!check->file)
         return FALSE;
+    check->warnings = g_ptr_array_ref(context->warnings);
     if (!spec->arguments[0])
         add_trial_arguments(spec, &check->file->plugin);
 
@@ -77,6 +78,17 @@ static void run_test(void *data)
               sizeof job->finding->detail);
 }
 
+/* One fault may stop every test, and is then reported once. */
+static gboolean repeats_a_failure(const HwCheck *check, const HwFinding *finding)
+{
+    for (guint i = 0; finding->verdict == HW_FAILED && i < check->findings->len; i++) {
+        const HwFinding *earlier = &g_array_index(check->findings, HwFinding, i);
+        if (earlier->verdict == HW_FAILED && strcmp(earlier->detail, finding->detail) == 0)
+            return TRUE;
+    }
+    return FALSE;
+}
+
 static gboolean run_tests(HwCheck *check, GError **error)
 {
     HwFinding *finding =
@@ -91,6 +103,8 @@ static gboolean run_tests(HwCheck *check, GError **error)
             finding->verdict = HW_FAILED;
             g_snprintf(finding->detail, sizeof finding->detail, "the plugin %s", death);
         }
+        if (repeats_a_failure(check, finding))
+            *finding = (HwFinding){test->name, HW_SKIPPED, "stopped by the same fault"};
         g_array_append_vals(check->findings, finding, 1);
         if (death)
             break;
@@ -115,6 +129,7 @@ void hw_check_free(HwCheck *check)
     if (!check)
         return;
     g_array_unref(check->findings);
+    g_clear_pointer(&check->warnings, g_ptr_array_unref);
     g_free(check->spec);
     g_free(check);
 }

@@ -17,7 +17,8 @@ typedef struct HwCheck {
     char *spec;       /* with trial values for the parameters that need one */
     double low, high; /* the values of u on which a nonlinearity is tested */
     HwRegistry *registry;
-    GArray *findings; /* of HwFinding */
+    GArray *findings;    /* of HwFinding */
+    GPtrArray *warnings; /* of strings, about how the plugin was found */
 } HwCheck;
 
 /* `spec` is as a case gives it, and a relative path starts from the current folder. A plugin that

@@ -147,14 +147,30 @@ static char *object_path(const char *source, const char *output)
     return g_canonicalize_filename(path, NULL);
 }
 
+static char *suggest_source(const char *source)
+{
+    g_autofree char *folder = g_path_get_dirname(source);
+    g_autofree char *base = g_path_get_basename(source);
+    g_autofree char *wanted = g_strdup_printf("%.*s.c", (int)strcspn(base, "."), base);
+    g_auto(GStrv) entries = hw_file_list(folder);
+    g_autoptr(GPtrArray) sources = g_ptr_array_new();
+    for (GStrv entry = entries; *entry; entry++)
+        if (language_of(*entry) && strcmp(*entry, base) != 0)
+            g_ptr_array_add(sources, *entry);
+    g_ptr_array_add(sources, NULL);
+    return hw_text_suggest(wanted, (const char *const *)sources->pdata);
+}
+
 static gboolean check_source(const char *source, GError **error)
 {
+    g_autofree char *hint = suggest_source(source);
     if (!language_of(source))
         return hw_fail(error, HW_ERROR_INPUT,
-                       "%s is not a plugin's source, whose name ends in .c, or in .cpp for C++",
-                       source);
+                       "%s is not a plugin's source, whose name ends in .c, or in .cpp for C++%s",
+                       source, hint);
     if (access(source, R_OK) != 0)
-        return hw_fail(error, HW_ERROR_INPUT, "cannot read %s: %s", source, g_strerror(errno));
+        return hw_fail(error, HW_ERROR_INPUT, "cannot read %s: %s%s", source, g_strerror(errno),
+                       hint);
     return TRUE;
 }
 

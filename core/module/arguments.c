@@ -68,9 +68,11 @@ static gboolean read_choice(HwArgument *argument, GError **error)
     return refuse_value(argument, suggestion, error);
 }
 
-static gboolean read_value(HwArgument *argument, const HwConstants *constants, GError **error)
+static gboolean read_value(HwArgument *argument, const HwParameter *parameter,
+                           const HwConstants *constants, GError **error)
 {
-    const HwParameter *parameter = argument->parameter;
+    argument->parameter = parameter;
+    argument->number = NAN;
     if (!argument->text && !parameter->fallback) {
         g_autofree char *range = hw_parameter_range(parameter);
         return hw_fail(error, HW_ERROR_INPUT, "a value is needed, which must be %s", range);
@@ -87,6 +89,14 @@ static gboolean read_value(HwArgument *argument, const HwConstants *constants, G
     return argument->formula != NULL;
 }
 
+static gboolean check_not_taken(const char *label, GError **error)
+{
+    if (strcmp(label, "l2") != 0 && strcmp(label, "h1") != 0)
+        return TRUE;
+    return hw_fail(error, HW_ERROR_INPUT,
+                   "the label '%s' is taken by the true error; give another with label=", label);
+}
+
 /* A label names datasets, columns and JSON fields, beside the errors l2 and h1. */
 static gboolean check_label(const char *label, GError **error)
 {
@@ -99,9 +109,7 @@ static gboolean check_label(const char *label, GError **error)
                        "the label '%s' must be up to 64 letters, digits, '-', '_' and '.', and "
                        "start with a letter or a digit",
                        shown);
-    if (strcmp(label, "l2") == 0 || strcmp(label, "h1") == 0)
-        return hw_fail(error, HW_ERROR_INPUT, "the label '%s' is taken by the true error", shown);
-    return TRUE;
+    return check_not_taken(label, error);
 }
 
 /* Where the text for a named parameter goes. */
@@ -123,8 +131,8 @@ static char **named_place(HwArguments *arguments, const HwPlugin *plugin, const 
     g_autofree char *shown = hw_text_excerpt(name);
     g_autofree char *suggestion = hw_text_suggest(name, (const char *const *)names);
     g_autofree char *list = g_strjoinv(", ", names);
-    hw_fail(error, HW_ERROR_INPUT, "unknown parameter '%s'%s It takes %s", shown,
-            *suggestion ? suggestion : ".", *list ? list : "none");
+    hw_fail(error, HW_ERROR_INPUT, "unknown parameter '%s'%s It takes%s%s", shown,
+            *suggestion ? suggestion : ".", *list ? ": " : " none", list);
     return NULL;
 }
 
@@ -169,8 +177,6 @@ gboolean hw_arguments_read(HwArguments *arguments, const HwPlugin *plugin, GStrv
     while (plugin->parameters[arguments->count].name)
         arguments->count++;
     arguments->values = g_new0(HwArgument, arguments->count + 1);
-    for (size_t i = 0; i < arguments->count; i++)
-        arguments->values[i] = (HwArgument){.parameter = &plugin->parameters[i], .number = NAN};
 
     for (size_t i = 0; items[i]; i++) {
         const gboolean trailing_comma = !*items[i] && !items[i + 1];
@@ -178,12 +184,14 @@ gboolean hw_arguments_read(HwArguments *arguments, const HwPlugin *plugin, GStrv
             return FALSE;
     }
     for (size_t i = 0; i < arguments->count; i++) {
-        if (!read_value(&arguments->values[i], constants, error)) {
+        if (!read_value(&arguments->values[i], &plugin->parameters[i], constants, error)) {
             g_prefix_error(error, "parameter %s: ", plugin->parameters[i].name);
             return FALSE;
         }
     }
-    return !arguments->label || check_label(arguments->label, error);
+    if (arguments->label)
+        return check_label(arguments->label, error);
+    return plugin->kind != HW_ESTIMATOR || check_not_taken(plugin->name, error);
 }
 
 void hw_arguments_clear(HwArguments *arguments)

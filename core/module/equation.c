@@ -1,4 +1,4 @@
-#include "module/module.h"
+#include "module/private.h"
 
 #include "space/space.h"
 
@@ -59,9 +59,10 @@ static HwStatus plugin_density(const HwEquation *equation, int derivative, size_
                             : derivative == 1 ? functions->df
                                               : functions->d2f;
     const guint64 failures = hw_module_context(self->module)->failures;
+    const gboolean differenced = derivative > 1 && !functions->d2f;
     const HwStatus status =
-        function ? function(self->module, count, u, out) : difference(self, count, u, out);
-    const char *name = derivative == 0 ? "f" : derivative == 2 && function ? "d2f" : "df";
+        differenced ? difference(self, count, u, out) : function(self->module, count, u, out);
+    const char *name = derivative == 0 ? "f" : derivative == 1 || differenced ? "df" : "d2f";
     return hw_module_status(self->module, status, failures, name);
 }
 
@@ -71,7 +72,7 @@ static int ask_for_polynomial(HwModule *module, int capacity, double *coefficien
     const HwNonlinearity *functions = hw_module_functions(module);
     memset(coefficients, 0, (size_t)capacity * sizeof *coefficients);
     int degree = functions->polynomial ? functions->polynomial(module, capacity, coefficients) : -1;
-    if (degree < 0 || degree >= capacity)
+    if (degree < 0 || degree >= capacity || hw_module_private(module)->misuse)
         return -1;
     while (degree > 0 && coefficients[degree] == 0)
         degree--;

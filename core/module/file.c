@@ -1,5 +1,6 @@
 #include "module/file.h"
 
+#include "base/text.h"
 #include "module/object.h"
 #include "module/trial.h"
 
@@ -8,18 +9,13 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum { LONGEST_NAME = 64, LARGEST_STRUCT = 4096, LOADING_SECONDS = 30 };
+enum { LONGEST_NAME = 64, LARGEST_STRUCT = 4096, LARGEST_STATE = 1 << 30, LOADING_SECONDS = 30 };
 
 typedef struct File {
     HwPluginFile public;
     HwObject *object;
     GArray *parameters; /* of HwParameter, ending in zeros */
-    union {
-        HwNonlinearity nonlinearity;
-        HwIntegrator integrator;
-        HwProjection projection;
-        HwEstimator estimator;
-    } functions;
+    HwFunctions functions;
 } File;
 
 static const struct {
@@ -83,22 +79,39 @@ static const char *missing_function(const File *file)
     }
 }
 
+/* A part names a dataset and a column. */
+static char *parts_fault(const char *const *parts)
+{
+    for (size_t i = 0; parts && parts[i]; i++) {
+        g_autofree char *shown = hw_text_excerpt(parts[i]);
+        if (!hw_plugin_name_is_valid(parts[i]))
+            return g_strdup_printf("the name of its part '%s' is not made of letters, digits, '-' "
+                                   "and '_', or its .parts do not end in NULL",
+                                   shown);
+        for (size_t k = 0; k < i; k++)
+            if (strcmp(parts[k], parts[i]) == 0)
+                return g_strdup_printf("it has two parts named '%s'", shown);
+    }
+    return NULL;
+}
+
 static char *adopt_functions(File *file)
 {
     HwPlugin *plugin = &file->public.plugin;
     if (!plugin->functions)
         return g_strdup("it has no .functions");
-    char *fault = copy_sized(&file->functions, kinds[plugin->kind].size, plugin->functions,
-                             "its table of functions");
+    g_autofree char *fault = copy_sized(&file->functions, kinds[plugin->kind].size,
+                                        plugin->functions, "its table of functions");
     if (fault)
-        return fault;
+        return g_strdup_printf("%s, or that table is not for %s, as its .kind says", fault,
+                               hw_kind_with_article(plugin->kind));
     plugin->functions = &file->functions;
     if (missing_function(file))
         return g_strdup_printf("it lacks the function .%s, which %s needs", missing_function(file),
                                hw_kind_with_article(plugin->kind));
     if (!plugin->save != !plugin->restore)
         return g_strdup("it has only one of .save and .restore");
-    return NULL;
+    return plugin->kind == HW_ESTIMATOR ? parts_fault(file->functions.estimator.parts) : NULL;
 }
 
 static const char *parameter_fault(const File *file, const HwParameter *row)
@@ -122,12 +135,14 @@ static char *adopt_parameters(File *file)
     const HwParameter *given = file->public.plugin.parameters;
     for (; given && given->name; given = (const void *)((const char *)given + given->size)) {
         HwParameter row = {0};
+        if (given->size != file->public.plugin.parameters->size)
+            return g_strdup("its table of parameters does not end in HW_END_PARAMETERS");
         char *fault = copy_sized(&row, sizeof row, given, "its parameters");
         if (fault)
             return fault;
+        g_autofree char *shown = hw_text_excerpt(row.name);
         if (parameter_fault(file, &row))
-            return g_strdup_printf("its parameter '%s' %s", given->name,
-                                   parameter_fault(file, &row));
+            return g_strdup_printf("its parameter '%s' %s", shown, parameter_fault(file, &row));
         row.help = row.help ? row.help : "";
         g_array_append_val(file->parameters, row);
     }
@@ -152,6 +167,8 @@ static char *adopt(File *file, const HwPlugin *given)
         return g_strdup("its .kind is none of the four kinds of plugin");
     if (!hw_plugin_name_is_valid(plugin->name))
         return g_strdup("its .name is missing, or is not made of letters, digits, '-' and '_'");
+    if (plugin->state_size > LARGEST_STATE)
+        return g_strdup("its .state_size is over 1 GiB");
     plugin->version = plugin->version ? plugin->version : "";
     plugin->help = plugin->help ? plugin->help : "";
     fault = adopt_functions(file);
@@ -196,24 +213,24 @@ static char *try_loading(File *file)
 HwPluginFile *hw_plugin_file_open(const char *path, gboolean bundled)
 {
     File *file = g_new0(File, 1);
-    HwPluginFile *public = &file->public;
+    HwPluginFile *result = &file->public;
     file->parameters = g_array_new(TRUE, TRUE, sizeof(HwParameter));
-    public->path = g_strdup(path);
-    public->bundled = bundled;
-    public->fault = read_bytes(public);
-    if (!public->fault && !bundled)
-    public->fault = try_loading(file);
-    if (!public->fault)
+    result->path = g_strdup(path);
+    result->bundled = bundled;
+    result->fault = read_bytes(result);
+    if (!result->fault && !bundled)
+        result->fault = try_loading(file);
+    if (!result->fault)
         load(file);
 
-    if (public->fault) {
-        public->plugin = (HwPlugin){0};
-        g_clear_pointer(&public->bytes, g_bytes_unref);
+    if (result->fault) {
+        result->plugin = (HwPlugin){0};
+        g_clear_pointer(&result->bytes, g_bytes_unref);
         g_clear_pointer(&file->object, hw_object_unload);
     } else {
-        public->sha256 = g_compute_checksum_for_bytes(G_CHECKSUM_SHA256, public->bytes);
+        result->sha256 = g_compute_checksum_for_bytes(G_CHECKSUM_SHA256, result->bytes);
     }
-    return public;
+    return result;
 }
 
 void hw_plugin_file_free(HwPluginFile *file)

@@ -5,6 +5,14 @@
 #include <glib.h>
 #include <hamwave/plugin.h>
 
+/* What the `functions` of a loaded plugin point to. */
+typedef union HwFunctions {
+    HwNonlinearity nonlinearity;
+    HwIntegrator integrator;
+    HwProjection projection;
+    HwEstimator estimator;
+} HwFunctions;
+
 typedef struct HwPluginFile {
     char *path;       /* absolute */
     gboolean bundled; /* whether it came with hamwave */

@@ -12,11 +12,9 @@ static const HwArgument *find(const HwModule *self, const char *name, gboolean f
     const HwArgument *argument = hw_arguments_find(&module->arguments, name);
     if (argument && (argument->formula || !formula))
         return argument;
-    if (!module->misuse) {
+    if (!module->misuse)
         module->misuse = g_strdup_printf("it asks for a %s '%s', which its table does not have",
                                          formula ? "formula" : "parameter", name);
-        hw_lent_warn(&module->public, "%s", module->misuse);
-    }
     return NULL;
 }
 

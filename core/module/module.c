@@ -1,7 +1,6 @@
 #include "module/private.h"
 
 #include "base/error.h"
-#include "module/lent.h"
 #include "module/spec.h"
 
 enum { STATE_ALIGNMENT = 64 }; /* enough for any vector type */
@@ -16,8 +15,6 @@ static gboolean create(HwModulePrivate *module, GError **error)
         module->public.state = g_aligned_alloc0(1, plugin->state_size, STATE_ALIGNMENT);
     module->created = TRUE;
     HwStatus status = plugin->create ? plugin->create(&module->public) : HW_OK;
-    if (module->misuse)
-        status = hw_lent_fail(&module->public, HW_FAIL, "%s", module->misuse);
     status = hw_module_status(&module->public, status, failures, "create");
     return hw_context_check(context, status == HW_OK ? HW_OK : HW_UNSUPPORTED, error);
 }
@@ -37,6 +34,7 @@ HwModule *hw_module_new(HwContext *context, HwKind kind, const char *spec, GErro
                    .equation = plugin->kind == HW_NONLINEARITY ? NULL : context->equation},
         .context = context,
         .file = file,
+        .functions = hw_guard_functions(plugin),
         .copy_name = hw_spec_copy_name(parsed)};
     g_autoptr(HwModule) public = &module->public;
     if (!hw_arguments_read(&module->arguments, plugin, parsed->arguments, context->constants,
@@ -84,7 +82,7 @@ const HwPlugin *hw_module_plugin(const HwModule *module)
 
 const void *hw_module_functions(const HwModule *module)
 {
-    return hw_module_plugin(module)->functions;
+    return &hw_module_private(module)->functions;
 }
 
 const char *hw_module_spec(const HwModule *module)
@@ -101,17 +99,6 @@ const char *hw_module_label(const HwModule *module)
 const char *hw_module_copy_name(const HwModule *module)
 {
     return hw_module_private(module)->copy_name;
-}
-
-HwStatus hw_module_status(HwModule *module, HwStatus status, guint64 failures, const char *function)
-{
-    if (status == HW_OK)
-        return HW_OK;
-    if (status != HW_RETRY && status != HW_UNSUPPORTED)
-        status = HW_FAIL;
-    if (hw_module_context(module)->failures != failures)
-        return status;
-    return hw_lent_fail(module, status, "its function %s failed, and gave no cause", function);
 }
 
 HwStatus hw_module_save(HwModule *module, HwArchive *archive)

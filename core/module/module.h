@@ -42,7 +42,8 @@ void hw_module_free(HwModule *module);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwModule, hw_module_free)
 
 HwContext *hw_module_context(const HwModule *module);
-/* The plugin and its `functions`, padded with zeros to this release's sizes. */
+/* The plugin and its functions, padded with zeros to this release's sizes. Those of any kind but a
+ * nonlinearity, which is called through its HwEquation, record a cause whenever they fail. */
 const HwPlugin *hw_module_plugin(const HwModule *module);
 const void *hw_module_functions(const HwModule *module);
 /* The spec with every default filled in. */
@@ -56,7 +57,8 @@ const HwPluginFile *hw_module_file(const HwModule *module);
 const char *hw_module_copy_name(const HwModule *module);
 
 /* The status that one of the module's functions returned, with a cause recorded for it if the
- * context's count of `failures` is still what it was before the call. */
+ * context's count of `failures` is still what it was before the call. A module that has
+ * asked for a parameter that it lacks fails from then on. */
 HwStatus hw_module_status(HwModule *module, HwStatus status, guint64 failures,
                           const char *function);
 

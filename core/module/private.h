@@ -7,6 +7,7 @@ typedef struct HwModulePrivate {
     HwModule public;
     HwContext *context;
     const HwPluginFile *file;
+    HwFunctions functions; /* guarded */
     HwArguments arguments;
     char *spec;
     char *copy_name;
@@ -14,6 +15,8 @@ typedef struct HwModulePrivate {
     unsigned warnings; /* that it has added to the context */
     char *misuse;      /* the first parameter that it asked for and does not have */
 } HwModulePrivate;
+
+HwFunctions hw_guard_functions(const HwPlugin *plugin);
 
 static inline HwModulePrivate *hw_module_private(const HwModule *module)
 {

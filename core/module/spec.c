@@ -4,6 +4,7 @@
 #include "base/text.h"
 
 #include <string.h>
+#include <sys/stat.h>
 
 /* A path may hold parentheses of its own, so it runs to its closing quote or to its ".so". */
 static size_t target_length(const char *text)
@@ -100,6 +101,23 @@ static char *beside_the_case(const HwContext *context, const char *path)
     return g_build_filename(context->folder, path, NULL);
 }
 
+/* Whole seconds, so that files which were copied together count as equally old. */
+static void warn_if_stale(HwContext *context, const char *path)
+{
+    static const char *const endings[] = {"c", "cpp"};
+    struct stat object;
+    struct stat source;
+    if (!g_str_has_suffix(path, ".so") || stat(path, &object) != 0)
+        return;
+    g_autofree char *base = g_path_get_basename(path);
+    for (size_t i = 0; i < G_N_ELEMENTS(endings); i++) {
+        g_autofree char *name = g_strdup_printf("%.*s%s", (int)strlen(path) - 2, path, endings[i]);
+        if (stat(name, &source) == 0 && source.st_mtime > object.st_mtime + 1)
+            hw_context_warn(context, "%s is older than %.*s%s: build it again to use your changes",
+                            base, (int)strlen(base) - 2, base, endings[i]);
+    }
+}
+
 static const HwPluginFile *find_by_path(const HwSpec *spec, HwContext *context, GError **error)
 {
     g_autofree char *path = beside_the_case(context, spec->target);
@@ -107,6 +125,8 @@ static const HwPluginFile *find_by_path(const HwSpec *spec, HwContext *context, 
     g_autofree char *copy = context->copies ? g_build_filename(context->copies, name, NULL) : NULL;
     const gboolean by_copy =
         copy && (g_file_test(copy, G_FILE_TEST_EXISTS) || !g_file_test(path, G_FILE_TEST_EXISTS));
+    if (!by_copy)
+        warn_if_stale(context, path);
     return hw_registry_open(context->registry, by_copy ? copy : path, error);
 }
 

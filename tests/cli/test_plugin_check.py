@@ -67,6 +67,11 @@ def test_a_broken_plugin_is_caught(hamwave, kind, changes, test, cause):
     assert cause in failures(report)[test]
 
 
+def test_one_fault_is_reported_once(hamwave):
+    report = hamwave.json("plugin", "check", "gauss(3)", code=1)
+    assert list(failures(report)) == ["tables"]
+
+
 @pytest.mark.parametrize("kind, old, new, test, cause", [
     ("estimator", "saved, NUMBERS * sizeof", "saved, 1 * sizeof", "state", "in a new module"),
     ("integrator", "+= step->start[i];", "+= step->start[i] + 1e-9 * step->tau;", "mass", "drifts"),

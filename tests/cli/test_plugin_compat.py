@@ -34,7 +34,7 @@ def released_expressions():
 def test_the_header_only_grows(source):
     lines = [f'printf("{text} %zu\\n", (size_t){text});' for text in released_expressions()]
     assert len(lines) > 250
-    program = "#include <hamwave/plugin.h>\n#include <stdio.h>\nint main(void) {%s}" % "".join(lines)
+    program = "#include <hamwave/plugin.h>\n#include <stdio.h>\nint main() {%s}" % "".join(lines)
 
     def layout(include):
         subprocess.run(["cc", f"-I{include}", "-xc", "-", "-o", "layout"], input=program, text=True,

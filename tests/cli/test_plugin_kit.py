@@ -65,6 +65,17 @@ def test_bundled_plugins_build_from_the_installed_header_alone(installed, source
         assert built["name"] == plugin["name"]
 
 
+@pytest.mark.long
+@pytest.mark.skipif(not shutil.which("g++"), reason="no g++")
+def test_bundled_plugins_work_as_cpp(installed, source):
+    """They reach all of the header. The flags allow C's `restrict` and casts from void *."""
+    env = {"CXX": "g++", "CXXFLAGS": "-O0 -w -fpermissive -Drestrict=__restrict"}
+    for plugin in installed.json("plugin", "list")["plugins"]:
+        copy = shutil.copy(source / "plugins" / plugin["kind"] / f"{plugin['name']}.c", "copy.cpp")
+        installed("plugin", "build", copy, env=env)
+        assert installed.json("plugin", "check", "copy.so")["name"] == plugin["name"]
+
+
 def test_an_installed_copy_can_be_moved(installed, tmp_path):
     moved = Path(shutil.copytree(installed.prefix, tmp_path / "else where")).resolve()
     program = type(installed)(moved / "bin" / "hamwave")
@@ -76,7 +87,8 @@ def test_an_installed_copy_can_be_moved(installed, tmp_path):
 
 def test_show_gives_the_table_of_parameters(hamwave):
     shown = hamwave.json("plugin", "show", "POWER")["parameters"]
-    assert [(row["name"], row["type"], row["default"], row["min"], row["max"]) for row in shown] == [
+    assert [tuple(row[key] for key in ("name", "type", "default", "min", "max"))
+            for row in shown] == [
         ("alpha", "real", "1", None, None), ("m", "integer", "3", 2, 32)]
     assert "an integer from 2 to 32" in hamwave("plugin", "show", "power").stdout
     assert "did you mean 'galerkin'" in hamwave("plugin", "show", "galerkn", code=2).stderr
@@ -98,6 +110,8 @@ def test_new_keeps_what_is_there(hamwave):
     assert "cannot name" in hamwave("plugin", "new", "estimator", '../a"b', code=2).stderr
     hamwave("plugin", "new", "estimator", "mine", "--force")
     assert "HW_ESTIMATOR" in Path("mine.c").read_text()
+    for slip in ("mien.c", "mine", "mine.so"):
+        assert "did you mean 'mine.c'" in hamwave("plugin", "build", slip, code=2).stderr
 
 
 @pytest.mark.parametrize("changes, env, cause", [

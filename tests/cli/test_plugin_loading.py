@@ -152,6 +152,54 @@ def test_a_plugin_that_fails_leaves_the_results_so_far(hamwave, case, kind, chan
     assert Path("wave.out/solution.h5").exists()
 
 
+LATE = "if (now->time > 0.3) return HW_FAIL; const HwSpace"
+PARTS = ".flags = HW_LOCAL, .parts = (const char *const[]){%s, NULL}"
+
+
+@pytest.mark.parametrize("kind, changes, code, cause", [
+    ("integrator", {"return HW_OK": "return HW_FAIL"}, 2, "mine: its function method failed"),
+    ("integrator", {"= b[i];": "= b[i] / (1 - i);"}, 2, "its table 'advance' is not finite"),
+    ("projection", {"return HW_OK": "return HW_FAIL"}, 1, "mine: its function project failed"),
+    ("projection", {"out[i] = 0;": ""}, 1, "is not finite"),
+    ("estimator", {"const HwSpace": LATE}, 1, "mine: its function estimate failed"),
+    ("estimator", {'"weight");': '"wieght");'}, 1, "asks for a parameter 'wieght'"),
+    ("estimator", {".flags = HW_LOCAL": PARTS % '"a/b"'}, 2, "its part 'a/b'"),
+    ("estimator", {".flags = HW_LOCAL": PARTS % '"a", "a"'}, 2, "two parts named 'a'"),
+    ("estimator", {"HW_END_PARAMETERS": '{1, "junk"}'}, 2, "does not end in HW_END_PARAMETERS"),
+    ("estimator", {"= HW_ESTIMATOR": "= HW_PROJECTION"}, 2, "that table is not for a projection"),
+    ("estimator", {".functions =": ".state_size = -1, .functions ="}, 2, ".state_size is over"),
+    ("estimator", {'.name = "mine"': '.name = "h1"'}, 2, "taken by the true error"),
+])
+def test_an_authors_slip_is_named(hamwave, case, kind, changes, code, cause):
+    make(kind, "mine.so", changes)
+    assert cause in hamwave("run", case(), *use(kind, "./mine.so"), code=code).stderr
+
+
+@pytest.mark.parametrize("fault, cause", [
+    ("{ step->end[0] = __builtin_nan(\"\"); return HW_OK; }", "not finite"),
+    ("return HW_FAIL;", "integrator midpoint: its function step failed"),
+    ("return HW_RETRY;", "integrator midpoint: its function step failed"),
+])
+def test_a_failing_step_gets_its_own_cause(hamwave, case, source, fault, cause):
+    text = (source / "tests" / "compat" / "plugins" / "integrator.c").read_text()
+    solve = "const HwStatus status = self->host->solve_stages"
+    cured = 'static int n; if (++n == 2) return self->host->fail(self, HW_RETRY, "cured");'
+    compile_text(text.replace(solve, f"{cured} if (n > 12) {fault} {solve}"), "mine.so")
+    message = hamwave("run", case(), *use("integrator", "./mine.so"), code=1).stderr
+    assert cause in message.splitlines()[-1]
+    assert hamwave.json("info", "wave.out")["time"] >= 0.25
+
+
+def test_a_plugin_older_than_its_source_gets_a_warning(hamwave, case, good):
+    Path("mine.c").write_text(template("nonlinearity", "mine"))
+    shutil.copy(good, ".")
+    arguments = ("run", case(), "--force", *use("nonlinearity", "./mine.so"))
+    assert not hamwave.json(*arguments)["warnings"]
+    os.utime("mine.so", (1e9, 1e9))
+    assert "mine.so is older than mine.c" in hamwave.json(*arguments)["warnings"][0]
+    assert "mine.so is older than mine.c" in hamwave("plugin", "check", "mine.so").stderr
+
+
 def test_loading_leaves_the_arithmetic_alone(hamwave, case):
     rounding = "#include <fenv.h>\n" + CONSTRUCTOR % "fesetround(FE_UPWARD);"
     make("estimator", "mine.so", {HEAD: HEAD + rounding})

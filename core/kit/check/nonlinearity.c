@@ -183,8 +183,11 @@ static HwVerdict test_conservation(const HwCheck *check, GString *detail, GError
         status = hw_stepper_advance(stepper, tau, u);
     if (status == HW_OK)
         status = hw_space_invariants(equation, space, u, &after);
-    if (!hw_context_check(rig->context, status, error))
+    if (!hw_context_check(rig->context, status, error)) {
+        g_prefix_error(error,
+                       "a short run fails. Is f' continuous, and exact to double precision? ");
         return HW_FAILED;
+    }
 
     const double mass = hw_rig_drift(before.mass, after.mass);
     const double energy = hw_rig_drift(before.energy, after.energy);

@@ -19,13 +19,11 @@ static double *project(HwRig *rig, const HwSpace *space, const HwSource *source,
     const HwProjection *functions = hw_module_functions(rig->subject);
     const size_t unknowns = hw_space_unknowns(space);
     const size_t modes = (size_t)space->degree + 1;
-    const guint64 failures = rig->context->failures;
     g_autofree double *out = g_new(double, unknowns + modes);
-    for (size_t i = 0; i < unknowns + modes; i++)
+    for (size_t i = unknowns; i < unknowns + modes; i++)
         out[i] = NAN;
 
-    HwStatus status = functions->project(rig->subject, space, source, out);
-    status = hw_module_status(rig->subject, status, failures, "project");
+    const HwStatus status = functions->project(rig->subject, space, source, out);
     if (!hw_context_check(rig->context, status, error))
         return NULL;
     for (size_t i = 0; i < unknowns + modes; i++) {
