@@ -24,6 +24,11 @@ def drafts():
     return [name for _, _, names in os.walk(OUT) for name in names if name.endswith(".part")]
 
 
+def dated_drafts():
+    """Those of a folder at rest. A draft from an earlier kill keeps its date."""
+    return {(path, path.stat().st_mtime_ns) for path in OUT.rglob("*.part")}
+
+
 def stamp():
     try:
         return NEWEST.stat().st_mtime_ns
@@ -53,6 +58,7 @@ def test_kills_change_no_bit(hamwave, case, long):
 
     while kills < (200 if long else 16) or not during_writes:
         saved = NEWEST.exists() or PREVIOUS.exists()
+        stale = dated_drafts()
         process = hamwave.start(*(["resume", OUT] if saved else ["run", *settings]))
         errors = kill_at_random(process, chance, typical)
         assert process.returncode in (0, -signal.SIGKILL) and "damaged" not in errors, errors
@@ -61,7 +67,7 @@ def test_kills_change_no_bit(hamwave, case, long):
             shutil.rmtree(OUT)
             continue
         kills += 1
-        during_writes += bool(drafts())
+        during_writes += bool(dated_drafts() - stale)
         if saved:
             info = hamwave.json("info", OUT)
             assert info["status"] == ("finished" if SOLUTION.exists() else "killed")
@@ -74,7 +80,10 @@ def test_kills_change_no_bit(hamwave, case, long):
 
 @pytest.fixture
 def running(hamwave, case, wait_for):
-    with hamwave.start("run", case(), *ENDLESS, "--json") as process:
+    def as_without_nohup():
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+    with hamwave.start("run", case(), *ENDLESS, "--json", preexec_fn=as_without_nohup) as process:
         try:
             wait_for(lambda: NEWEST.exists() or process.poll() is not None)
             yield process
@@ -82,7 +91,7 @@ def running(hamwave, case, wait_for):
             process.kill()
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGUSR1])
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGHUP])
 def test_signal_stops_with_a_checkpoint(hamwave, running, number):
     running.send_signal(number)
     running.send_signal(number)

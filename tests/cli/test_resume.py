@@ -30,8 +30,9 @@ def counts(run):
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
-def test_stopping_after_every_step_changes_no_bit(hamwave, case, variant):
-    settings = [case(EVERYTHING), *sets(*VARIANTS[variant])]
+def test_stopping_after_every_step_changes_no_bit(hamwave, case, variant, long):
+    short = [] if long or variant == "chosen" else ["time.end=0.6", "output.every=0.3"]
+    settings = [case(EVERYTHING), *sets(*VARIANTS[variant], *short)]
     whole = hamwave.json("run", *settings, "-o", "whole")
     run = hamwave.json("run", *settings, "--walltime", 0, code=75)
     stops = 0
@@ -43,11 +44,11 @@ def test_stopping_after_every_step_changes_no_bit(hamwave, case, variant):
     assert counts(run) == counts(whole)
 
 
-def test_checkpoints_change_no_bit(hamwave, case):
-    whole = hamwave.json("run", case(EVERYTHING), "-o", "whole")
+def test_checkpoints_change_no_bit(hamwave, case, long):
+    path = case(EVERYTHING.replace("end = 3", "end = 3" if long else "end = 1"))
+    whole = hamwave.json("run", path, "-o", "whole")
     for name, setting in (("timed", "checkpoint.every=0.07"), ("all", "checkpoint.seconds=1e-9")):
-        assert counts(hamwave.json("run", case(EVERYTHING), "-o", name,
-                                   "--set", setting)) == counts(whole)
+        assert counts(hamwave.json("run", path, "-o", name, "--set", setting)) == counts(whole)
         assert len(list(Path(name, "segments").iterdir())) == whole["outputs"]
         assert_same_bits(name, "whole")
 
@@ -92,6 +93,45 @@ def test_change_keeps_mass_and_energy(hamwave, case, change, name, last):
     assert run["error"]["l2"] < 1e-3
     assert max(run["invariants"][kept]["drift"] for kept in ("mass", "energy")) < 1e-13
     assert change.replace("=", " = ", 1) in attribute(OUT, "changes")
+
+
+@pytest.mark.parametrize("changes", [
+    ["time.end=0.75"], ["time.step=0.03"], ["output.every=0.2"],
+    ["adapt.tolerance=", "space.cells="],
+    ["space.degree=4", "space.cells=16"], ["space.penalty=200"], ["adapt.estimator=jump"],
+    ["adapt.transfer=l2", "adapt.tolerance=5e-4"], ["time.integrator=galerkin(order=6)"],
+], ids=" ".join)
+def test_change_between_outputs_of_an_adaptive_run(hamwave, case, changes):
+    hamwave("run", case(EVERYTHING), *sets("time.end=0.5"))
+    stopped = hamwave.json("resume", OUT, *sets("time.end=1"), "--walltime", 0, code=75)
+    shutil.copytree(OUT, "whole")
+    run = hamwave.json("resume", "whole", *sets(*changes))
+    times = ([0, 0.5, 0.6, 0.8, 1] if "output.every=0.2" in changes else [0, 0.5, run["end"]])
+    assert 0.5 < stopped["time"] < 0.6 and list(series("whole", "t")) == pytest.approx(times)
+    assert run["error"]["l2"] < 1e-3
+    for change in changes:
+        assert any(f": {change.split('=')[0]} " in line for line in run["changes"][1:])
+    assert max(run["invariants"][kept]["drift"] for kept in ("mass", "energy")) < 1e-12
+
+    # The change is itself saved.
+    hamwave("resume", OUT, *sets(*changes), "--walltime", 0, code=75)
+    hamwave("resume", OUT)
+    assert_same_bits(OUT, "whole")
+
+
+def test_choices_outlast_an_extension(hamwave, case):
+    first = hamwave.json("run", case(), *sets("output.every=", "space.cells=", "time.step=0.01"))
+    run = hamwave.json("resume", OUT, *sets("time.end=1.5"))
+    assert run["chosen"] == first["chosen"] and run["outputs"] == 151
+
+
+def test_failed_run_goes_on_with_other_settings(hamwave, case):
+    focusing = sets("equation.f=-u^8", "solution.exact=", "solution.initial=1.3*exp(-x^2/4)",
+                    "space.cells=80", "time.step=0.002", "output.every=0.002")
+    failed = hamwave.json("run", case(), *focusing, code=1)
+    run = hamwave.json("resume", OUT, *sets("time.end=0.004", "time.step=0.001"))
+    assert failed["time"] > 0.004 and "failure" not in run
+    assert list(series(OUT, "t")) == [0, 0.002, 0.004]
 
 
 def test_lower_max_level_keeps_mass_and_energy(hamwave, case):
@@ -178,6 +218,26 @@ def test_folder_needs_nothing_outside_it(hamwave, case, plugin):
 
     hamwave("run", case(), "-o", "whole", "--force")
     assert not Path("whole/mine.so").exists()
+
+
+def test_copied_plugin_may_change_but_not_go(hamwave, case, plugin):
+    shutil.copy(plugin, ".")
+    hamwave("run", case(), *sets("equation.nonlinearity=./mine.so"), "--walltime", 0, code=75)
+    Path("mine.so").unlink()
+    (OUT / "mine.so").unlink()
+    assert "mine.so" in hamwave("resume", OUT, code=2).stderr
+    (OUT / "mine.so").write_bytes(plugin.read_bytes() + b"rebuilt")
+    assert "'mine' has changed" in hamwave("resume", OUT, "--walltime", 0, code=75).stderr
+    assert hamwave("resume", OUT).stderr == ""
+
+
+def test_plugin_given_on_resuming_is_copied(hamwave, case, build):
+    hamwave("run", case())
+    shutil.copy(next(build.rglob("gauss.so")), "mine.so")
+    hamwave("resume", OUT, *sets("time.end=2", "time.integrator=./mine.so(order=6)"),
+            "--walltime", 0, code=75)
+    Path("mine.so").unlink()
+    assert hamwave.json("resume", OUT)["error"]["l2"] < 1e-3
 
 
 def test_original_plugin_is_never_replaced(hamwave, case, plugin):
