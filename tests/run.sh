@@ -4,31 +4,31 @@ set -euo pipefail
 
 usage() {
     cat <<EOF
-Usage: tests/run.sh [--long] [--strict] [STAGE...]
+Usage: tests/run.sh [--long] [--strict] [--start-by=SECONDS] [STAGE...]
 
-Stages, by default only the first:
+Stages run in the order given. By default there is only the first:
   --check      the unit tests and the tests of the commands, in build/
   --lint       clang-format, clang-tidy, shellcheck and flake8
-  --clang      the unit tests, built with clang, in build-clang/
-  --sanitize   all tests under AddressSanitizer and UBSan, in build-sanitize/
-  --distcheck  make distcheck, and installs from the tarball and from a git clone
+  --sanitize   the unit tests, built with clang under ASan and UBSan, in build-sanitize/
+  --distcheck  make distcheck, unoptimised and with only the tests of the installed copy
+  --install    the quickstart, and installs from the tarball and from a git clone
 
-  --long       adds the long tests
+  --long       adds the long tests to --check, and all of make check to --sanitize and --distcheck
   --strict     makes warnings errors, and builds in build-strict/ in place of build/
+  --start-by=SECONDS  leaves out, and names, the last three stages where they would start later
 EOF
 }
 
 passed=0 failed=0 skipped=0
-broken=()
-long=
-strict=()
-folder=build
+broken=() left_out=() stages=() strict=()
+long='' start_by='' folder=build
+packages=(build test)
 
 # Runs `make check` in a build folder, and adds up what the test driver recorded.
 make_check() {
     local status=0 results
     find "$1" -name '*.trs' -delete
-    make -C "$1" --silent --jobs="$(nproc)" check LONG="$long" "${@:2}" || status=$?
+    make -C "$1" --silent --jobs="$(nproc)" check "${@:2}" || status=$?
     results=$(find "$1" -name '*.trs' -exec cat {} +)
     passed=$((passed + $(grep -c '^:test-result: PASS' <<<"$results")))
     skipped=$((skipped + $(grep -cE '^:test-result: (SKIP|XFAIL)' <<<"$results")))
@@ -45,45 +45,38 @@ single() {
 }
 
 stage_check() {
-    tools/build.sh "$folder" "${strict[@]}" && make_check "$folder"
+    tools/build.sh "$folder" "${strict[@]}" && make_check "$folder" LONG="$long"
 }
 
 stage_lint() {
-    tools/install-packages.sh lint && single tests/lint.sh
-}
-
-stage_clang() {
-    tools/install-packages.sh clang &&
-        tools/build.sh build-clang --enable-werror CC=clang &&
-        make_check build-clang SCRIPT_TESTS=
+    single tests/lint.sh
 }
 
 stage_sanitize() {
-    tools/build.sh build-sanitize --enable-sanitizers CFLAGS='-O1 -g' && make_check build-sanitize
+    local only=(SCRIPT_TESTS=)
+    [ -z "$long" ] || only=()
+    tools/build.sh build-sanitize --enable-werror --enable-sanitizers CC=clang \
+        CFLAGS='-O1 -gline-tables-only' && make_check build-sanitize "${only[@]}"
 }
 
 stage_distcheck() {
+    local only=(DISTCHECK_CONFIGURE_FLAGS='--quiet CFLAGS=-O0' TESTS=tests/layers.sh)
+    [ -z "$long" ] || only=(DISTCHECK_CONFIGURE_FLAGS=--quiet)
     tools/build.sh "$folder" "${strict[@]}" &&
-        single make -C "$folder" --silent --jobs="$(nproc)" distcheck \
-            ${long:+LONG=1} DISTCHECK_CONFIGURE_FLAGS=--quiet &&
-        PYTEST_ADDOPTS='-m install' long=1 make_check "$folder" TESTS=tests/cli/suite.py
+        single make -C "$folder" --silent --jobs="$(nproc)" distcheck "${only[@]}"
 }
 
-stages=()
-for argument in "$@"; do
-    case $argument in
-    --check | --lint | --clang | --sanitize | --distcheck) stages+=("${argument#--}") ;;
-    --long) long=1 ;;
-    --strict) strict=(--enable-werror) folder=build-strict ;;
-    --help | -h) usage && exit 0 ;;
-    *) usage >&2 && exit 2 ;;
-    esac
-done
+stage_install() {
+    tools/build.sh "$folder" "${strict[@]}" &&
+        PYTEST_ADDOPTS='-m install' make_check "$folder" LONG=1 TESTS=tests/cli/suite.py
+}
 
-cd "$(dirname "$0")/.."
-tools/install-packages.sh build test
-for stage in "${stages[@]:-check}"; do
-    before=$failed started=$SECONDS
+run_stage() {
+    local stage=$1 before=$failed started=$SECONDS
+    if [[ -n $start_by && $SECONDS -gt $start_by && $stage != @(check|lint) ]]; then
+        left_out+=("$stage")
+        return
+    fi
     echo "==== $stage"
     if ! "stage_$stage"; then
         broken+=("$stage")
@@ -91,8 +84,31 @@ for stage in "${stages[@]:-check}"; do
         [ "$failed" -gt "$before" ] || failed=$((failed + 1))
     fi
     echo "==== $stage took $((SECONDS - started)) s"
+}
+
+for argument in "$@"; do
+    case $argument in
+    --check | --distcheck) stages+=("${argument#--}") ;;
+    --lint) stages+=(lint) packages+=(lint) ;;
+    --sanitize | --install) stages+=("${argument#--}") packages+=(clang) ;;
+    --long) long=1 ;;
+    --strict) strict=(--enable-werror) folder=build-strict ;;
+    --start-by=[1-9]*) start_by=${argument#*=} ;;
+    --help | -h) usage && exit 0 ;;
+    *) usage >&2 && exit 2 ;;
+    esac
 done
 
+cd "$(dirname "$0")/.."
+if tools/install-packages.sh "${packages[@]}"; then
+    for stage in "${stages[@]:-check}"; do
+        run_stage "$stage"
+    done
+else
+    broken=(packages) failed=1
+fi
+
+[ ${#left_out[@]} -eq 0 ] || echo "Left out for lack of time: ${left_out[*]}"
 [ ${#broken[@]} -eq 0 ] || echo "Failed stages: ${broken[*]}"
 [ "$skipped" -eq 0 ] || echo "$skipped skipped"
 echo "$passed passed, $failed failed"

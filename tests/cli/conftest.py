@@ -17,7 +17,7 @@ import pytest
 
 SOURCE = Path(__file__).resolve().parents[2]
 PROGRAM = Path(os.environ.get("HAMWAVE", SOURCE / "build" / "hamwave")).resolve()
-TIMEOUT = 600
+TIMEOUT = 180  # seconds for one command: a hang must not use up the time of the whole suite
 
 # A KdV soliton with its exact solution, solved in a few milliseconds.
 SOLITON = """\

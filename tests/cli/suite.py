@@ -36,9 +36,10 @@ def main():
     with os.fdopen(os.dup(sys.stdout.fileno()), "w", encoding="utf-8") as stream:
         os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
         tap = Tap(stream)
-        cores = len(os.sched_getaffinity(0))
+        # One more than the cores, since many tests wait for the disk or for Slurm.
+        workers = len(os.sched_getaffinity(0)) + 1
         code = pytest.main([str(Path(__file__).parent), "-q", "-rs", "-p", "no:cacheprovider",
-                            "--durations=10", f"--numprocesses={cores}", *sys.argv[1:]], [tap])
+                            "--durations=10", f"--numprocesses={workers}", *sys.argv[1:]], [tap])
         print(f"1..{tap.count}", file=stream)
     # The failures are counted already.
     return 0 if code == pytest.ExitCode.TESTS_FAILED else code

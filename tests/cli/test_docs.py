@@ -33,7 +33,7 @@ def blocks(text):
         yield line, language, marks, re.sub(f"^{indent}", "", body, flags=re.M)
 
 
-def run_block(place, language, body, code, env):
+def run_block(place, language, body, code, env, timeout):
     command = [sys.executable, "-c", body]
     if language == "sh":
         # An early command that ends with the code that is expected must not pass for the last.
@@ -41,7 +41,7 @@ def run_block(place, language, body, code, env):
         script = "trap 'exit 100' ERR\n" + "\n".join(early) + "\ntrap - ERR\n" + last
         command = ["bash", "-c", script]
     done = subprocess.run(command, env=env, stdin=subprocess.DEVNULL, capture_output=True,
-                          text=True, errors="replace", timeout=900)
+                          text=True, errors="replace", timeout=timeout)
     assert done.returncode == code, f"{place}\n{body}\n{done.stdout}\n{done.stderr}"
     assert "Sanitizer" not in done.stderr and "runtime error:" not in done.stderr, done.stderr
 
@@ -68,7 +68,7 @@ def test_its_commands_run(installed, page, long, tmp_path):
         elif language not in ("sh", "python"):
             assert language in SHOWN, f"{place}: a block in '{language}' would never be run"
         elif long or "long" not in marks:
-            run_block(place, language, body, int(marks.get("exit", 0)), env)
+            run_block(place, language, body, int(marks.get("exit", 0)), env, 900 if long else 180)
 
 
 @pytest.mark.parametrize("page", PAGES)

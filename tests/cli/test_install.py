@@ -1,5 +1,6 @@
 """Configuring, and installing from a tarball and from a git clone."""
 import os
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -55,8 +56,8 @@ def clone(source, target):
 
 
 def install(tree, prefix, *arguments):
-    noise = shell("./configure", "--quiet", f"--prefix={prefix}", "CFLAGS=-O0", *arguments, cwd=tree)
-    assert noise == ""
+    options = ["--quiet", f"--prefix={prefix}", "CFLAGS=-O0", *arguments]
+    assert shell("./configure", *options, cwd=tree) == ""
     shell("make", JOBS, "install", cwd=tree)
 
 
@@ -89,7 +90,7 @@ def test_it_installs_from_a_clone_and_leaves_that_clean(source):
 @pytest.mark.install
 def test_the_quickstart_ends_with_a_report(source):
     tree = clone(source, "ma copie é")
-    said = shell("examples/quickstart.sh", cwd=tree)
+    said = shell("examples/quickstart.sh", cwd=tree, env={**os.environ, "CFLAGS": "-O0"})
     assert said.count(f"Open {tree}/collision.out/report.html") == 1
-    assert "<svg" in (report := (tree / "collision.out/report.html").read_text()) or "<img" in report
+    assert re.search("<svg|<img", (tree / "collision.out/report.html").read_text())
     assert shell("git", "status", "--porcelain", cwd=tree) == ""
