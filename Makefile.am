@@ -294,6 +294,12 @@ check_PROGRAMS += tests/unit/test_module
 tests_unit_test_module_SOURCES = tests/unit/test_module.c $(TEST_SUPPORT)
 
 # the time loop
+TRIALS = tests/unit/loop/trial.c tests/unit/loop/trial.h $(TEST_SUPPORT)
+check_PROGRAMS += tests/unit/test_loop
+tests_unit_test_loop_SOURCES = tests/unit/test_loop.c tests/unit/loop/allocation.c \
+	tests/unit/loop/choices.c tests/unit/loop/control.c tests/unit/loop/fixed.c \
+	tests/unit/loop/input.c tests/unit/loop/restart.c tests/unit/loop/schedule.c \
+	tests/unit/loop/suites.h $(TRIALS)
 
 # store
 check_PROGRAMS += tests/unit/test_store

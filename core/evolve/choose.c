@@ -16,6 +16,15 @@ enum {
 
 static const double modest_aim = 3e-6;
 
+static gboolean undefined(const HwSurvey *survey, int derivative, double u, const char *cause,
+                          GError **error)
+{
+    return hw_fail(error, HW_ERROR_INPUT,
+                   "%s is undefined at u = %.6g, and the initial data range from %.6g to %.6g%s%s",
+                   derivative ? "f'" : "f", u, survey->min, survey->max, cause ? ": " : "",
+                   cause ? cause : "");
+}
+
 /* The range of f'' over the data, where it is finite. Also refuses data on which f or f' is not. */
 static gboolean curvature_range(const HwProblem *problem, const HwSurvey *survey, double *low,
                                 double *high, GError **error)
@@ -28,14 +37,12 @@ static gboolean curvature_range(const HwProblem *problem, const HwSurvey *survey
 
         for (int derivative = 0; derivative <= 2; derivative++) {
             for (int i = 0; i < HW_PANEL_POINTS; i++) {
-                gboolean defined =
-                    equation->density(equation, derivative, 1, &u[i], out) == HW_OK &&
-                    isfinite(out[0]);
+                HwStatus status = equation->density(equation, derivative, 1, &u[i], out);
+                gboolean defined = status == HW_OK && isfinite(out[0]);
+
                 if (!defined && derivative < 2)
-                    return hw_fail(error, HW_ERROR_INPUT,
-                                   "%s is undefined at u = %.6g, and the initial data range from "
-                                   "%.6g to %.6g",
-                                   derivative ? "f'" : "f", u[i], survey->min, survey->max);
+                    return undefined(survey, derivative, u[i],
+                                     status == HW_OK ? NULL : problem->context->failure, error);
                 if (defined && derivative == 2) {
                     *low = fmin(*low, out[0]);
                     *high = fmax(*high, out[0]);
@@ -65,6 +72,7 @@ gboolean hw_choose_scales(const HwProblem *problem, const HwSurvey *survey, HwSc
     scales->wavenumber = k = MAX(k, 2 * G_PI / (problem->right - problem->left));
     scales->frequency = b * k * k * k + MAX(fabs(low), fabs(high)) * k;
     scales->slope = survey->spread * survey->wavenumber;
+    scales->standing = sqrt(MAX(problem->context->equation->dispersion > 0 ? -high : low, 0) / b);
     scales->rough = hw_survey_rough(survey);
     if (!isfinite(scales->frequency) || !isfinite(scales->slope))
         return hw_fail(error, HW_ERROR_INPUT,
@@ -86,6 +94,11 @@ static double soliton_width(const HwScales *scales, int degree)
     double ellipse = pow(space_aim(degree), -1.0 / (degree + 1));
 
     return 2 * G_PI / scales->soliton / (ellipse - 1 / ellipse);
+}
+
+static double widest_cell(const HwScales *scales, int degree)
+{
+    return MIN(soliton_width(scales, degree), 0.7 * hw_stable_width(scales, degree));
 }
 
 /* That of the data's L2 projection; 0 if there is none to be had, which ends any search. */
@@ -115,7 +128,7 @@ static size_t choose_cells(const HwProblem *problem, const HwSurvey *survey, con
 {
     double length = problem->right - problem->left;
     double most = (double)MOST_UNKNOWNS / (degree + 1);
-    double least = MAX(FEWEST_CELLS, length / soliton_width(scales, degree));
+    double least = MAX(FEWEST_CELLS, length / widest_cell(scales, degree));
     double plenty = MIN(most, 64 * length * survey->wavenumber / (degree + 1));
 
     /* No mesh resolves a jump or the waves from it, and noise is not worth resolving. */
@@ -141,7 +154,7 @@ static int choose_degree(const HwProblem *problem, const HwSurvey *survey, const
 
     if (cells > MOST_UNKNOWNS / 4)
         return degree;
-    while (degree < top && (width > soliton_width(scales, degree) ||
+    while (degree < top && (width > widest_cell(scales, degree) ||
                             misfit(problem, survey, cells, degree) > space_aim(degree)))
         degree++;
     return degree;
@@ -218,7 +231,7 @@ char *hw_choose_integrator(const HwScales *scales, const HwSettings *settings)
         while (order < 8 && pow(scales->frequency * settings->step, order) > 1e-8)
             order += 2;
     } else if (settings->time_tolerance > 1e-7 * scales->frequency) {
-        order = 6;
+        order = settings->adapt_tolerance > 0 ? 6 : 4;
     }
     return g_strdup_printf("galerkin(order=%d)", order);
 }

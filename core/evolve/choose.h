@@ -11,12 +11,20 @@ typedef struct HwScales {
     double soliton;    /* the latter alone */
     double frequency;  /* of a wave of that wavenumber */
     double slope;      /* about the L2 norm of u_x */
+    double standing;   /* the least K, over the data, of the wave at rest: b K^2 = -f''; or 0 */
     int rough;         /* whether the data have a jump or a kink */
 } HwScales;
 
 /* Gives HW_ERROR_INPUT if f is undefined on the data. */
 gboolean hw_choose_scales(const HwProblem *problem, const HwSurvey *survey, HwScales *scales,
                           GError **error);
+
+/* The scheme is unstable on cells too wide for the wave at rest, on which the energy is indefinite.
+ */
+static inline double hw_stable_width(const HwScales *scales, int degree)
+{
+    return 1.2 * (degree + 1) / scales->standing;
+}
 
 /* Each of these fills in those of its settings that are left out. */
 

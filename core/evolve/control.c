@@ -6,7 +6,11 @@
  * theirs is held to the tolerance. Waves that it does not resolve are wholly wrong after any step,
  * and no worse after many; most of them are the mesh's own noise, which no shorter step removes.
  * A filter tells the two apart. Where waves of every frequency blur that line, a shorter step has
- * no less error, and that error is then allowed as a floor. */
+ * no less error, and that error is then allowed as a floor.
+ *
+ * Even resolved errors need not add up: most of those in a soliton cancel from step to step. So
+ * from time to time the second stepper escorts the first for a while, which shows the share that
+ * does. */
 #include "evolve/state.h"
 
 #include "evolve/record.h"
@@ -15,11 +19,12 @@
 #include <math.h>
 
 enum { LONGEST_INTERVAL = 24, FILTER_PASSES = 8, FIRST_TRIES = 8 };
+/* An escort lasts while the solution turns by so many radians, and takes one step in ESCORT_REST.
+ */
+enum { ESCORT_RADIANS = 12, SHORTEST_ESCORT = 8, LONGEST_ESCORT = 256, ESCORT_REST = 16 };
 
 /* The fraction of the allowed error that a new step aims at. */
 static const double aim = 0.7;
-/* New factors cost some twenty steps, so a step grows by this much or not at all. */
-static const double least_growth = 1.12;
 /* A floor lies this far above the error that it was made for, which comes and goes. */
 static const double headroom = 3;
 
@@ -28,6 +33,7 @@ typedef struct Probe {
     double tau;
     double whole, lasting; /* the step's error, and the part of it that gathers */
     double noise;          /* the size of what the mesh does not resolve */
+    gboolean floored;      /* whether it needs a floor, and so is no ground for a longer step */
     double excess;         /* the error over what is allowed */
 } Probe;
 
@@ -40,6 +46,13 @@ static const HwMember members[] = {
     {"wait", HW_MEMBER_INT, offsetof(HwControl, wait)},
     {"interval", HW_MEMBER_INT, offsetof(HwControl, interval)},
     {"probe_tau", HW_MEMBER_REAL, offsetof(HwControl, probe_tau)},
+    {"escort_left", HW_MEMBER_INT, offsetof(HwControl, escort.left)},
+    {"escort_done", HW_MEMBER_INT, offsetof(HwControl, escort.done)},
+    {"escort_whole", HW_MEMBER_REAL, offsetof(HwControl, escort.whole)},
+    {"escort_lasting", HW_MEMBER_REAL, offsetof(HwControl, escort.lasting)},
+    {"escort_share", HW_MEMBER_REAL, offsetof(HwControl, escort.share)},
+    {"escort_tau", HW_MEMBER_REAL, offsetof(HwControl, escort.tau)},
+    {"escort_next", HW_MEMBER_REAL, offsetof(HwControl, escort.next)},
     {0},
 };
 
@@ -57,6 +70,12 @@ static double shortest_step(const HwSimulation *simulation)
     return expected_step(simulation) / 1e4;
 }
 
+/* New factors cost some twenty steps, so a step grows by this much or not at all. */
+static double least_growth(const HwSimulation *simulation)
+{
+    return MAX(pow(1.5, 1.0 / simulation->order), 1.04);
+}
+
 void hw_control_start(HwSimulation *simulation)
 {
     HwControl *control = &simulation->control;
@@ -65,6 +84,7 @@ void hw_control_start(HwSimulation *simulation)
     control->ceiling = DBL_MAX;
     control->lasting_floor = control->whole_floor = 0;
     control->wait = control->interval = 0;
+    control->escort = (HwEscort){.share = 1, .tau = control->wanted};
 }
 
 void hw_control_release(HwControl *control)
@@ -99,10 +119,13 @@ static double mesh_noise(const HwSpace *space, const double *u)
     return sqrt(sum / (2 * space->degree + 1));
 }
 
-/* Damps the waves in w that turn by more than `order` radians in a step. */
-static HwStatus filter(const HwSimulation *simulation, double *w, double *work)
+/* The size of the error that `compare` has left, less its waves that turn by more than `order`
+ * radians in a step. */
+static HwStatus filter(const HwSimulation *simulation, double *size)
 {
     const HwControl *control = &simulation->control;
+    double *w = control->work;
+    double *work = w + hw_space_unknowns(simulation->frame.space);
     double shift = control->probe_tau / simulation->order;
     HwStep step = {
         sizeof step, control->probe, simulation->frame.space, control->probe_tau, w, NULL, NULL};
@@ -110,18 +133,63 @@ static HwStatus filter(const HwSimulation *simulation, double *w, double *work)
 
     for (int pass = 0; pass < FILTER_PASSES && status == HW_OK; pass++)
         status = hw_step_solve_shifted(&step, shift, pass % 2 ? work : w, pass % 2 ? w : work);
+    *size = l2_norm(simulation->frame.space, w);
     return status;
 }
 
-static double excess_of(const HwSimulation *simulation, const Probe *probe)
+/* It rises with the step. An adaptive mesh would chase even the errors that do not add up. */
+static double share_that_gathers(const HwSimulation *simulation, double tau)
+{
+    const HwEscort *escort = &simulation->control.escort;
+
+    if (hw_state_adapts(simulation))
+        return 1;
+    return MIN(escort->share * pow(MAX(tau / escort->tau, 1), simulation->order / 3.0), 1);
+}
+
+/* The error that the solution may have by now, from its steps and its mesh. */
+static double error_so_far(const HwSimulation *simulation, const Probe *probe)
+{
+    double elapsed = MAX(simulation->schedule.time, simulation->settings.every);
+
+    return simulation->settings.time_tolerance * elapsed + probe->noise;
+}
+
+static void weigh(const HwSimulation *simulation, Probe *probe)
 {
     const HwControl *control = &simulation->control;
-    double tolerance = simulation->settings.time_tolerance;
-    double elapsed = MAX(simulation->schedule.time, simulation->settings.every);
     double leak = 1e-3 * MIN(probe->whole, probe->noise) + 4 * DBL_EPSILON; /* through the filter */
+    double lasting = simulation->settings.time_tolerance * probe->tau /
+                         share_that_gathers(simulation, probe->tau) +
+                     leak;
+    double whole = error_so_far(simulation, probe);
 
-    return MAX(probe->lasting / (tolerance * probe->tau + leak + control->lasting_floor),
-               probe->whole / (tolerance * elapsed + probe->noise + control->whole_floor));
+    probe->excess = MAX(probe->lasting / MAX(lasting, control->lasting_floor),
+                        probe->whole / MAX(whole, control->whole_floor));
+    probe->floored = control->lasting_floor > lasting || control->whole_floor > whole;
+}
+
+static HwStatus take_halves(const HwControl *control, double tau)
+{
+    HwStatus status = hw_stepper_step(control->probe, tau / 2);
+
+    return status == HW_OK ? hw_stepper_step(control->probe, tau / 2) : status;
+}
+
+/* The stepper's relative error, judged by the probe. Leaves it in the first field of the work. */
+static double compare(const HwSimulation *simulation)
+{
+    const HwControl *control = &simulation->control;
+    const HwSpace *space = simulation->frame.space;
+    double *difference = control->work;
+    double *other = control->work + hw_space_unknowns(space);
+
+    hw_stepper_get_state(simulation->stepper, difference);
+    hw_stepper_get_state(control->probe, other);
+    double scale = MAX(l2_norm(space, other), DBL_MIN) * (1 - ldexp(1, -simulation->order));
+    for (size_t i = 0; i < hw_space_unknowns(space); i++)
+        difference[i] = (difference[i] - other[i]) / scale;
+    return l2_norm(space, difference);
 }
 
 /* The stepper has taken the step from the frame's solution. */
@@ -130,28 +198,61 @@ static HwStatus probe_step(HwSimulation *simulation, double tau, Probe *probe)
     const HwControl *control = &simulation->control;
     const HwSpace *space = simulation->frame.space;
     const double *start = simulation->frame.u;
-    double *difference = control->work;
-    double *other = control->work + hw_space_unknowns(space);
-    HwStatus status = HW_OK;
 
     hw_stepper_set_state(control->probe, start, TRUE);
-    for (int half = 0; half < 2 && status == HW_OK; half++)
-        status = hw_stepper_step(control->probe, tau / 2);
+    HwStatus status = take_halves(control, tau);
     if (status != HW_OK)
         return status;
-    hw_stepper_get_state(simulation->stepper, difference);
-    hw_stepper_get_state(control->probe, other);
-    for (size_t i = 0; i < hw_space_unknowns(space); i++)
-        difference[i] = (difference[i] - other[i]) / (1 - ldexp(1, -simulation->order));
-
-    double size = MAX(l2_norm(space, start), DBL_MIN);
     probe->tau = tau;
-    probe->whole = l2_norm(space, difference) / size;
-    status = filter(simulation, difference, other);
-    probe->lasting = l2_norm(space, difference) / size;
-    probe->noise = mesh_noise(space, start) / size + 1e3 * DBL_EPSILON;
-    probe->excess = excess_of(simulation, probe);
+    probe->whole = compare(simulation);
+    status = filter(simulation, &probe->lasting);
+    probe->noise =
+        mesh_noise(space, start) / MAX(l2_norm(space, start), DBL_MIN) + 1e3 * DBL_EPSILON;
+    weigh(simulation, probe);
     return status;
+}
+
+/* Lets the probe go on from the step that it has just judged, if an escort is due, the error is
+ * steady, and the outputs leave room for a longer step. */
+static void begin_escort(HwSimulation *simulation, const Probe *probe)
+{
+    HwEscort *escort = &simulation->control.escort;
+    double steps = ceil(ESCORT_RADIANS / (simulation->scales.frequency * probe->tau));
+
+    if (hw_state_adapts(simulation) || probe->lasting == 0 || simulation->control.interval < 2 ||
+        (simulation->schedule.time < escort->next && probe->tau < 1.15 * escort->tau) ||
+        (escort->share == 1 && probe->tau > 0.99 * simulation->settings.every))
+        return;
+    escort->left = simulation->control.wait = (int)CLAMP(steps, SHORTEST_ESCORT, LONGEST_ESCORT);
+    escort->done = 1;
+    escort->whole = probe->whole;
+    escort->lasting = probe->lasting;
+    escort->next = simulation->schedule.time + ESCORT_REST * escort->left * probe->tau;
+}
+
+static gboolean probe_fits(const HwControl *control, double tau)
+{
+    return control->probe && fabs(tau / control->probe_tau - 1) <= 0.02;
+}
+
+/* The stepper has taken a step that is not probed. An escort is broken off if it cannot follow, or
+ * if the steps' errors have grown, which calls for a probe. */
+static void continue_escort(HwSimulation *simulation, double tau)
+{
+    HwControl *control = &simulation->control;
+    HwEscort *escort = &control->escort;
+    double lasting = 0;
+
+    if (!escort->left)
+        return;
+    if (!probe_fits(control, tau) || take_halves(control, tau) != HW_OK ||
+        compare(simulation) > 1.5 * ++escort->done * escort->whole) {
+        escort->left = control->wait = control->interval = 0;
+        escort->next = 0;
+    } else if (--escort->left == 0 && filter(simulation, &lasting) == HW_OK) {
+        escort->share = CLAMP(lasting / (escort->done * escort->lasting), 1e-3, 1);
+        escort->tau = tau;
+    }
 }
 
 static double ideal_step(const HwSimulation *simulation, double tau, double excess)
@@ -166,7 +267,7 @@ static void retry(HwSimulation *simulation, double wanted)
 {
     hw_stepper_set_state(simulation->stepper, hw_state_snapshot(simulation).u, TRUE);
     simulation->control.wanted = wanted;
-    simulation->control.wait = simulation->control.interval = 0;
+    simulation->control.wait = simulation->control.interval = simulation->control.escort.left = 0;
     simulation->statistics.redone++;
     hw_state_plan(simulation);
 }
@@ -199,7 +300,7 @@ static void accept(HwSimulation *simulation, const Probe *probe)
     double rate = probe->lasting / probe->tau;
     gboolean steady = rate < 1.5 * control->last_rate || probe->excess < 0.1;
 
-    if (ideal > least_growth * control->wanted)
+    if (ideal > least_growth(simulation) * control->wanted && !probe->floored)
         control->wanted = ideal;
     else if (probe->excess > aim)
         control->wanted = MIN(control->wanted, probe->tau * (1 + 1e-6));
@@ -215,27 +316,30 @@ static void accept(HwSimulation *simulation, const Probe *probe)
         give_up(simulation, probe, "round-off allows no less");
 }
 
-/* Whether a step that was shortened from that of `longer` has gained too little by it. An error
- * above the mesh's noise is a real one, and worth more effort. */
-static gboolean stalls(const HwSimulation *simulation, const Probe *probe, const Probe *longer)
+/* Whether it is more than the waves that the mesh and earlier steps have shed could cause. */
+static gboolean error_is_real(const HwSimulation *simulation, const Probe *probe)
 {
-    double effort = probe->whole > probe->noise ? 8 : 1;
-
-    return probe->tau <= shortest_step(simulation) ||
-           (probe->tau < longer->tau && effort * probe->tau < expected_step(simulation) &&
-            probe->excess / longer->excess > probe->tau / longer->tau);
+    return probe->whole > headroom * error_so_far(simulation, probe);
 }
 
-/* Allows the error of this step from now on, but no longer step on the strength of that. */
+/* Whether a step that was shortened from that of `longer` has gained too little by it. */
+static gboolean stalls(const HwSimulation *simulation, const Probe *probe, const Probe *longer)
+{
+    if (probe->tau <= shortest_step(simulation))
+        return TRUE;
+    return probe->tau < longer->tau && probe->excess / longer->excess > probe->tau / longer->tau &&
+           (!error_is_real(simulation, probe) || probe->tau < expected_step(simulation) / 8);
+}
+
+/* Allows the error of this step from now on. */
 static void settle(HwSimulation *simulation, Probe *probe)
 {
     HwControl *control = &simulation->control;
 
     control->lasting_floor = headroom * probe->lasting;
     control->whole_floor = headroom * probe->whole;
-    control->ceiling = probe->tau;
-    probe->excess = excess_of(simulation, probe);
-    if (probe->whole > probe->noise)
+    weigh(simulation, probe);
+    if (error_is_real(simulation, probe))
         give_up(simulation, probe, "the solution is too rough for a shorter one to gain much");
 }
 
@@ -255,7 +359,19 @@ static gboolean judge(HwSimulation *simulation, Probe *probe, const Probe *previ
         return FALSE;
     }
     accept(simulation, probe);
+    begin_escort(simulation, probe);
     return TRUE;
+}
+
+/* A collapse stops at the size of a cell, where the steps would creep on for ever. */
+static gboolean check_collapse(const HwSimulation *simulation, const Probe *probe, GError **error)
+{
+    if (probe->noise < 1e-3 || simulation->control.wanted > expected_step(simulation) / 100)
+        return TRUE;
+    return hw_fail(error, HW_ERROR_COMPUTE,
+                   "the solution has become too narrow for the mesh, and the step has fallen to "
+                   "%.3g. Most likely it is blowing up",
+                   probe->tau);
 }
 
 gboolean hw_control_step(HwSimulation *simulation, GError **error)
@@ -269,8 +385,7 @@ gboolean hw_control_step(HwSimulation *simulation, GError **error)
         gboolean probes = control->wait == 0;
         Probe probe = {0};
 
-        if (probes && (!control->probe || fabs(tau / control->probe_tau - 1) > 0.02) &&
-            !make_probe(simulation, tau, error))
+        if (probes && !probe_fits(control, tau) && !make_probe(simulation, tau, error))
             return FALSE;
         if (probes && !hw_observe_health(simulation, error))
             return FALSE;
@@ -287,9 +402,10 @@ gboolean hw_control_step(HwSimulation *simulation, GError **error)
             return FALSE;
         } else if (!probes) {
             control->wait--;
+            continue_escort(simulation, tau);
             return TRUE;
         } else if (judge(simulation, &probe, &previous, tries)) {
-            return TRUE;
+            return check_collapse(simulation, &probe, error);
         }
         previous = probe;
     }
@@ -301,8 +417,9 @@ void hw_control_lengthen(HwSimulation *simulation)
     double wanted = simulation->control.wanted;
 
     /* Near an output it is better to wait: the next stretch would need yet other factors. */
-    if (wanted > least_growth * schedule->tau && schedule->steps - schedule->done > 32 &&
-        would_grow(simulation, wanted, least_growth))
+    if (wanted > least_growth(simulation) * schedule->tau &&
+        schedule->steps - schedule->done > 32 &&
+        would_grow(simulation, wanted, least_growth(simulation)))
         hw_state_plan(simulation);
 }
 

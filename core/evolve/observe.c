@@ -6,6 +6,7 @@
 /* Changes in the momentum, as fractions of that of the solution less its mean. The equation keeps
  * the momentum and the scheme does not, so they show how well the mesh resolves the solution. */
 static const double momentum_warning = 1e-2;
+static const double chosen_warning = 3e-5; /* where the user relies on our choices */
 static const double momentum_failure = 1;
 
 /* The estimators in their order, then the driver if there is one, then NULL. */
@@ -139,6 +140,8 @@ gboolean hw_observe_restore(HwSimulation *simulation, const HwSnapshot *saved,
     size_t count = simulation->output.reading_count;
     HwModule *module = NULL;
 
+    if (hw_archive_get_number(archive, "estimators", -1) < 0)
+        return hw_fail(error, HW_ERROR_DAMAGED, "the saved simulation has no valid 'modules'");
     if (hw_archive_get_number(archive, "estimators", 0) != (double)count)
         return other_estimators(simulation, error);
     for (size_t i = 0; (module = watcher(simulation, i)); i++) {
@@ -275,6 +278,14 @@ const HwOutput *hw_simulation_observe(HwSimulation *simulation, GError **error)
     return output;
 }
 
+static gboolean all_chosen(const HwSimulation *simulation)
+{
+    const HwSettings *given = &simulation->problem->settings;
+
+    return !given->degree && !given->cells && given->step == 0 && given->time_tolerance == 0 &&
+           !hw_state_adapts(simulation) && !simulation->scales.rough;
+}
+
 static gboolean judge_momentum(HwSimulation *simulation, double momentum, GError **error)
 {
     const HwInvariants *initial = &simulation->statistics.initial;
@@ -284,10 +295,11 @@ static gboolean judge_momentum(HwSimulation *simulation, double momentum, GError
 
     if (change > momentum_failure)
         return hw_fail(error, HW_ERROR_COMPUTE,
-                       "the momentum, which the equation keeps, has changed by %.3g%%. The "
+                       "the momentum, which the equation keeps, has changed by %.0f%%. The "
                        "solution is blowing up, or the mesh or the step is far too coarse for it",
                        100 * change);
-    if (change > momentum_warning && hw_state_warns(simulation, HW_WARNED_MOMENTUM))
+    if (change > (all_chosen(simulation) ? chosen_warning : momentum_warning) &&
+        hw_state_warns(simulation, HW_WARNED_MOMENTUM))
         hw_context_warn(simulation->context,
                         "the solution is not resolved: by t = %.6g its momentum, which the "
                         "equation keeps, has changed by %.2g%%. The mesh or the step is too "

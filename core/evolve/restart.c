@@ -24,6 +24,7 @@ static const HwMember scale_members[] = {
     {"soliton", HW_MEMBER_REAL, offsetof(HwScales, soliton)},
     {"frequency", HW_MEMBER_REAL, offsetof(HwScales, frequency)},
     {"slope", HW_MEMBER_REAL, offsetof(HwScales, slope)},
+    {"standing", HW_MEMBER_REAL, offsetof(HwScales, standing)},
     {"rough", HW_MEMBER_INT, offsetof(HwScales, rough)},
     {0},
 };

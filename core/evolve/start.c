@@ -57,6 +57,22 @@ static void warn_of_breaks(HwContext *context, const HwSurvey *survey)
                         survey->kink.size, survey->kink.x);
 }
 
+static void warn_of_wide_cells(const HwSimulation *simulation)
+{
+    const HwSpace *space = simulation->frame.space;
+    double stable = hw_stable_width(&simulation->scales, space->degree);
+    double widest = 0;
+
+    for (size_t j = 0; j < space->cells; j++)
+        widest = MAX(widest, hw_space_width(space, j));
+    if (widest > stable)
+        hw_context_warn(simulation->context,
+                        "cells of width %.3g may be unstable on data this far from 0: at degree "
+                        "%d they should be under %.3g. Refine the mesh, or solve for the "
+                        "difference from a constant in a frame that moves with it",
+                        widest, space->degree, stable);
+}
+
 static gboolean judge_first_state(HwSimulation *simulation, const HwSurvey *survey, GError **error)
 {
     HwContext *context = simulation->context;
@@ -78,6 +94,8 @@ static gboolean judge_first_state(HwSimulation *simulation, const HwSurvey *surv
                         "the initial data are not resolved by the mesh: the first state is off by "
                         "%.3g in the L2 norm, which is %.3g%% of them",
                         misfit * survey->spread, 100 * misfit);
+    if (!hw_state_adapts(simulation))
+        warn_of_wide_cells(simulation);
     return TRUE;
 }
 

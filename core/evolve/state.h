@@ -33,16 +33,26 @@ typedef struct HwFrame {
     double tau; /* 0 at the start and after a change of mesh */
 } HwFrame;
 
+/* A run of steps that the probe follows, to learn how much of their errors adds up. */
+typedef struct HwEscort {
+    int done, left;        /* its steps */
+    double whole, lasting; /* the errors of the first of them */
+    double share;          /* of the steps' errors, that added up in the last escort */
+    double tau;            /* the step of that one */
+    double next;           /* the time from which another is due */
+} HwEscort;
+
 typedef struct HwControl {
-    double wanted;    /* the longest step that meets the tolerance */
-    double ceiling;   /* on that, since Newton's method last failed */
-    double last_rate; /* the error for each unit of time at the last probe */
+    double wanted;                     /* the longest step that meets the tolerance */
+    double ceiling;                    /* on that, since Newton's method last failed */
+    double last_rate;                  /* the error for each unit of time at the last probe */
     double lasting_floor, whole_floor; /* errors of a step that a shorter one did not lessen */
-    int wait;         /* steps until the next probe */
-    int interval;     /* between the last two */
+    int wait;                          /* steps until the next probe */
+    int interval;                      /* between the last two */
+    HwEscort escort;
     HwStepper *probe; /* takes half steps; NULL until it is needed */
     double probe_tau; /* the step that it was made for */
-    double *work;     /* its three fields */
+    double *work;     /* its two fields */
 } HwControl;
 
 /* The last state that passed its check, to which steps are taken back. */

@@ -197,12 +197,10 @@ static void measure(const Scan *scan)
     double area = 0;
     double squares = 0;
 
-    survey->finest = INFINITY;
     for (size_t j = 0; j < survey->panels->len; j++) {
         const HwPanel *panel = hw_survey_panel(survey, j);
         double width = panel->right - panel->left;
 
-        survey->finest = MIN(survey->finest, width);
         for (int i = 0; i < POINTS; i++) {
             double height = fabs(panel->values[i] - level);
             variation += fabs(panel->values[i] - previous);

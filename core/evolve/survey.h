@@ -23,7 +23,6 @@ typedef struct HwSurvey {
     double min, max;
     double spread;     /* the L2 norm of the data less their median */
     double wavenumber; /* total variation over the L1 norm of the same; 0 for a constant */
-    double finest;     /* the width of the narrowest panel */
     gboolean complete; /* whether every panel is resolved */
     /* Sizes too small to matter are 0. */
     HwBreak jump, kink;
