@@ -49,14 +49,24 @@ double hw_elliptic_k(double k)
     return M_PI_2 / mean.a[mean.steps];
 }
 
-double hw_elliptic_amplitude(double z, double k)
+void hw_elliptic_amplitudes(size_t count, const double *z, const double *k, double *out)
 {
+    Mean mean = {.c = {NAN}};
     double zeta = 0;
 
-    if (fabs(k) == 1)
-        return 2 * atan(tanh(z / 2));
-    Mean mean = mean_of(k);
-    return descend(&mean, z, &zeta);
+    for (size_t i = 0; i < count; i++) {
+        if (fabs(k[i]) != mean.c[0])
+            mean = mean_of(k[i]);
+        out[i] = fabs(k[i]) == 1 ? 2 * atan(tanh(z[i] / 2)) : descend(&mean, z[i], &zeta);
+    }
+}
+
+double hw_elliptic_amplitude(double z, double k)
+{
+    double amplitude = 0;
+
+    hw_elliptic_amplitudes(1, &z, &k, &amplitude);
+    return amplitude;
 }
 
 double hw_elliptic_epsilon(double z, double k)

@@ -177,7 +177,7 @@ void hw_node_run(const HwNode *node, size_t count, const double *const in[3], do
         run_pairs(pow, count, in, out);
         break;
     case HW_OP_AMPLITUDE:
-        run_pairs(hw_elliptic_amplitude, count, in, out);
+        hw_elliptic_amplitudes(count, in[0], in[1], out);
         break;
     case HW_OP_EPSILON:
         run_pairs(hw_elliptic_epsilon, count, in, out);

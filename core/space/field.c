@@ -78,10 +78,26 @@ void hw_space_sample(const HwSpace *space, const double *u, size_t count, double
 {
     const double left = space->nodes[0];
     const double length = space->nodes[space->cells] - left;
+    const double tolerance = node_tolerance(space);
     size_t cell = 0;
 
-    for (size_t i = 0; i < count; i++)
-        out[i] = value_at(space, u, 0, 0, left + length * (double)i / (double)count, &cell);
+    /* The points inside one cell are taken together, and one at a node alone. */
+    for (size_t i = 0; i < count;) {
+        double x = left + length * (double)i / (double)count;
+        double xi[HW_MOST_POINTS];
+        int inside = 0;
+        cell = find_cell(space, x, cell);
+        while (inside < HW_MOST_POINTS && i + (size_t)inside < count &&
+               MIN(x - space->nodes[cell], space->nodes[cell + 1] - x) > tolerance) {
+            xi[inside++] = local(space, cell, x);
+            x = left + length * (double)(i + (size_t)inside) / (double)count;
+        }
+        if (inside > 0)
+            hw_series_evaluate(space->degree + 1, hw_cell_of(space, u, cell), inside, xi, out + i);
+        else
+            out[i] = value_at(space, u, 0, 0, x, &cell);
+        i += (size_t)MAX(inside, 1);
+    }
 }
 
 static HwStatus evaluate_field(const HwSource *source, int derivative, int side, size_t count,
