@@ -84,12 +84,21 @@ typedef struct HwStageKernels {
 
 #define HW_OVERRUN 4
 
-/* A small dense matrix for each row, by columns; a complex number is two vectors in a row. */
+/* Small dense matrices, by columns. A complex number has two parts, which are two vectors in a row.
+ * The entries may be stored as floats; the arithmetic is always in doubles. */
+typedef struct HwMatrices {
+    const void *data;
+    int parts;
+    gboolean single;
+} HwMatrices;
+
+/* One such matrix for each row. */
 typedef struct HwDense {
-    int height, width, parts;
+    HwMatrices matrices;
+    int height, width;
     int added;             /* this many of the outputs are added to, and the rest are set */
-    const double *matrix;  /* rows with equal matrices share them, ... */
-    const size_t *offsets; /* ... so each has its offset */
+    const size_t *offsets; /* of each row's record; equal rows share one */
+    size_t start;          /* of the matrix within a record */
     size_t stride;         /* between the numbers of an input or output */
     size_t in_row, out_row;
 } HwDense;
@@ -112,9 +121,8 @@ enum {
 
 typedef struct HwSweep {
     size_t count, stride;
-    int parts;
     const HwElimination *eliminations;
-    const double *matrices;
+    HwMatrices matrices;
 } HwSweep;
 
 typedef struct HwAlgebraKernels {

@@ -4,10 +4,12 @@
 
 #include "kernel/layout.h"
 
+#include <math.h>
 #include <string.h>
 
 typedef struct HwPool {
-    double *data;
+    double *data; /* or floats, if `single` */
+    gboolean single;
     size_t lanes, record, used; /* the last two in vectors */
 } HwPool;
 
@@ -36,4 +38,25 @@ static inline size_t hw_pool_keep(HwPool *pool, size_t twin)
         return twin;
     pool->used += pool->record;
     return pool->used - pool->record;
+}
+
+/* Rounds the finished records to floats, unless the problem's units take them near the end of that
+ * range. */
+static inline void hw_pool_narrow(HwPool *pool)
+{
+    const size_t count = pool->used * pool->lanes;
+    for (size_t i = 0; i < count; i++)
+        if (!(fabs(pool->data[i]) < 1e18))
+            return;
+    float *narrow = g_aligned_alloc(count + 1, sizeof(float), 64);
+    for (size_t i = 0; i < count; i++)
+        narrow[i] = (float)pool->data[i];
+    g_aligned_free(pool->data);
+    pool->data = (void *)narrow;
+    pool->single = TRUE;
+}
+
+static inline HwMatrices hw_pool_matrices(const HwPool *pool, int parts)
+{
+    return (HwMatrices){pool->data, parts, pool->single};
 }

@@ -263,6 +263,11 @@ gboolean hw_ring_factorise(HwRing *ring, GError **error)
     return TRUE;
 }
 
+void hw_ring_narrow(HwRing *ring)
+{
+    hw_pool_narrow(&ring->pool);
+}
+
 /* Every joint depends on all the others, so each right side is spread over the lanes. */
 static void solve_joints(HwRing *self, size_t stride, double *nodes)
 {
@@ -283,8 +288,7 @@ static void solve_joints(HwRing *self, size_t stride, double *nodes)
     }
     const HwDense inverse = {.height = HW_NODE,
                              .width = (int)(HW_NODE * layout->used),
-                             .parts = self->parts,
-                             .matrix = self->joint_inverse,
+                             .matrices = {self->joint_inverse, self->parts, FALSE},
                              .offsets = (const size_t[]){0},
                              .stride = stride};
     layout->kernels->algebra->multiply(&inverse, 1, self->joint_values, nodes);
@@ -300,7 +304,8 @@ static void solve_joints(HwRing *self, size_t stride, double *nodes)
 void hw_ring_solve(HwRing *ring, size_t stride, double *nodes)
 {
     const HwAlgebraKernels *kernels = ring->layout->kernels->algebra;
-    const HwSweep sweep = {ring->count, stride, ring->parts, ring->eliminations, ring->pool.data};
+    const HwSweep sweep = {ring->count, stride, ring->eliminations,
+                           hw_pool_matrices(&ring->pool, ring->parts)};
     kernels->forward(&sweep, nodes);
     solve_joints(ring, stride, nodes);
     kernels->backward(&sweep, nodes);

@@ -17,6 +17,8 @@ void hw_ring_free(HwRing *ring);
 /* Call this for every cell, and then factorise. */
 void hw_ring_add_cell(HwRing *ring, size_t lane, size_t row, const HwCondensedBlock *block);
 gboolean hw_ring_factorise(HwRing *ring, GError **error);
+/* Stores the factors as floats from then on. */
+void hw_ring_narrow(HwRing *ring);
 
 /* Solves in place. `nodes` is [row][slot][stride], with one row more than the layout: the right
  * end of each lane. A lane's end is the next one's start, and their right sides are added. */

@@ -107,6 +107,10 @@ HwSolver *hw_solver_new(const HwLayout *layout, const HwSpectrum *spectrum,
         if (kind == HW_SOLVE_WHOLE ? !shift->whole
                                    : !factorise_tuned(shift, layout, jacobian, value, error))
             return NULL;
+        if (kind == HW_SOLVE_SINGLE) {
+            hw_pool_narrow(&shift->pool);
+            hw_ring_narrow(shift->ring);
+        }
     }
     if (kind == HW_SOLVE_WHOLE) {
         self->fields = g_new(double, stages *hw_space_unknowns(layout->space));
@@ -161,10 +165,9 @@ static void multiply(const HwSolver *self, const Shift *shift, Product product, 
     const int added[] = {0, HW_SIDE - 1, (int)modes};
     const HwDense dense = {.height = product == TO_NODES ? HW_PORTS : (int)modes,
                            .width = product == FROM_NODES ? HW_PORTS : (int)modes,
-                           .parts = (int)shift->parts,
                            .added = added[product],
-                           .matrix = shift->pool.data +
-                                     columns_before[product] * modes * shift->parts * layout->lanes,
+                           .matrices = hw_pool_matrices(&shift->pool, (int)shift->parts),
+                           .start = columns_before[product] * modes * shift->parts,
                            .offsets = shift->offsets + row,
                            .stride = stages,
                            .in_row = stages * (product == FROM_NODES ? HW_NODE : modes),

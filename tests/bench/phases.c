@@ -26,7 +26,7 @@ static void factorise(Rig *rig)
     g_autoptr(HwJacobian) jacobian = hw_jacobian_new(rig->layout.space, rig->equation, 1, NULL);
     hw_solver_free(rig->solver);
     rig->solver =
-        hw_solver_new(&rig->layout, &rig->spectrum, jacobian, rig->tau, HW_SOLVE_TUNED, NULL);
+        hw_solver_new(&rig->layout, &rig->spectrum, jacobian, rig->tau, HW_SOLVE_SINGLE, NULL);
 }
 
 static void find_residual(Rig *rig)

@@ -182,9 +182,10 @@ static void test_solves_invert_the_matrix(const void *kernels)
         g_autoptr(HwJacobian) jacobian =
             hw_jacobian_new(rig.space, rig.fixture->equation, 0, rig.u);
         plain_newton_matrix(&rig, tau, right_side);
-        for (HwSolveKind kind = HW_SOLVE_TUNED; kind <= HW_SOLVE_WHOLE; kind++) {
+        for (HwSolveKind kind = HW_SOLVE_TUNED; kind <= HW_SOLVE_SINGLE; kind++) {
             solve(&rig, jacobian, tau, kind, right_side, found);
-            g_assert_cmpfloat(distance(rig.size, found, rig.z), <, 1e-7);
+            g_assert_cmpfloat(distance(rig.size, found, rig.z), <,
+                              kind == HW_SOLVE_SINGLE ? 1e-2 : 1e-7);
         }
         rig_clear(&rig);
     }

@@ -51,13 +51,27 @@ void hw_lagged_plan(HwLaggedFactors *factors, double tau, const double *u, HwCur
         g_clear_pointer(&factors->state, g_free);
 }
 
+/* Factors in single precision cost no iteration until tau |b G A| is about 1e10. The true f'' is
+ * what a hard step falls back on, so its factors keep all their digits. */
+static HwSolveKind solve_kind(const HwLaggedFactors *factors)
+{
+    const HwSpace *space = factors->layout->space;
+    double width = INFINITY;
+    for (size_t j = 0; j < space->cells; j++)
+        width = MIN(width, hw_space_width(space, j));
+    const double stiffness = fabs(factors->tau * factors->equation->dispersion) * space->penalty *
+                             pow(space->degree + 1, 4) / pow(width, 3);
+    return factors->iterated && !factors->state && stiffness < 1e10 ? HW_SOLVE_SINGLE
+                                                                    : HW_SOLVE_TUNED;
+}
+
 gboolean hw_lagged_build(HwLaggedFactors *factors, GError **error)
 {
     if (!factors->solver) {
         g_autoptr(HwJacobian) jacobian = hw_jacobian_new(factors->layout->space, factors->equation,
                                                          factors->constant, factors->state);
         factors->solver = hw_solver_new(factors->layout, factors->spectrum, jacobian, factors->tau,
-                                        HW_SOLVE_TUNED, NULL);
+                                        solve_kind(factors), NULL);
         if (!factors->solver)
             factors->solver = hw_solver_new(factors->layout, factors->spectrum, jacobian,
                                             factors->tau, HW_SOLVE_WHOLE, error);

@@ -8,7 +8,8 @@ typedef struct HwLaggedFactors {
     const HwLayout *layout;
     const HwEquation *equation;
     const HwSpectrum *spectrum;
-    HwSolver *solver; /* NULL until it is needed */
+    gboolean iterated; /* whether an iteration corrects the solves, so that they may be inexact */
+    HwSolver *solver;  /* NULL until it is needed */
 
     double tau; /* 0 if there is no recipe */
     double constant;

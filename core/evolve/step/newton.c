@@ -39,8 +39,8 @@ HwNewton *hw_newton_new(const HwLayout *layout, const HwEquation *equation, cons
     self->method = method;
     self->counters = counters;
     self->spectrum = spectrum;
-    self->factors =
-        (HwLaggedFactors){.layout = layout, .equation = equation, .spectrum = &self->spectrum};
+    self->factors = (HwLaggedFactors){
+        .layout = layout, .equation = equation, .spectrum = &self->spectrum, .iterated = TRUE};
     hw_iteration_init(&self->iteration, layout, method->stages);
     hw_guess_init(&self->guess, layout, method->stages);
     return self;

@@ -2,15 +2,45 @@
  * whole arrays. */
 #include "kernel/vector/vector.h"
 
+#include <stdbool.h>
+
+#ifdef __AVX__
+#include <immintrin.h>
+#endif
+
+/* Calls body(parts, single, ...) with both as constants. */
+#define BY_STORAGE(matrices, body, ...)                                                            \
+    ((matrices).parts == 2                                                                         \
+         ? ((matrices).single ? body(2, true, __VA_ARGS__) : body(2, false, __VA_ARGS__))          \
+         : ((matrices).single ? body(1, true, __VA_ARGS__) : body(1, false, __VA_ARGS__)))
+
+typedef float Narrow __attribute__((vector_size(sizeof(float) * HW_LANES)));
+
+/* GCC would convert each half of a wide vector by itself. */
+BODY Vec fetch(const bool single, const void *matrix, size_t at)
+{
+    if (!single)
+        return ((const Vec *)matrix)[at];
+    const Narrow entry = ((const Narrow *)matrix)[at];
+#if HW_LANES == 8 && defined __AVX512F__
+    return _mm512_cvtps_pd(entry);
+#elif HW_LANES == 4 && defined __AVX__
+    return _mm256_cvtps_pd(entry);
+#else
+    return __builtin_convertvector(entry, Vec);
+#endif
+}
+
 /* sum += column * x. Real and imaginary parts lie side by side, so nothing is shuffled. */
-BODY void add_column(const int height, const int parts, const Vec *column, const Vec *x,
-                     Vec sum[][2])
+BODY void add_column(const int height, const int parts, const bool single, const void *matrix,
+                     size_t column, const Vec *x, Vec sum[][2])
 {
     const Vec real = x[0];
     const Vec imaginary = x[parts - 1];
     UNROLL
     for (int i = 0; i < height; i++) {
-        const Vec *entry = column + (ptrdiff_t)i * parts;
+        const Vec entry[] = {fetch(single, matrix, column + (size_t)(i * parts)),
+                             fetch(single, matrix, column + (size_t)((i + 1) * parts - 1))};
         sum[i][0] += entry[0] * real;
         if (parts == 2) {
             sum[i][1] += entry[0] * imaginary;
@@ -37,34 +67,36 @@ BODY void store(const int height, const int parts, Vec sum[][2], ptrdiff_t strid
 }
 
 /* The outputs from `first` on, as many as fit in the registers. */
-BODY void multiply_tile(const int height, const int parts, const HwDense *dense, int first,
-                        size_t rows, const Vec *in, Vec *out)
+BODY void multiply_tile(const int height, const int parts, const bool single, const HwDense *dense,
+                        int first, size_t rows, const Vec *in, Vec *out)
 {
     const ptrdiff_t stride = (ptrdiff_t)dense->stride;
     out += first * stride;
     for (size_t row = 0; row < rows; row++, in += dense->in_row, out += dense->out_row) {
-        const Vec *column = reading(dense->matrix) + dense->offsets[row] + (ptrdiff_t)first * parts;
+        size_t column = dense->start + dense->offsets[row] + (size_t)(first * parts);
         Vec sum[MAX_TILE][2];
         load(height, parts, dense->added - first, out, stride, sum);
-        for (int k = 0; k < dense->width; k++, column += (ptrdiff_t)dense->height * parts)
-            add_column(height, parts, column, in + k * stride, sum);
+        for (int k = 0; k < dense->width; k++, column += (size_t)(dense->height * parts))
+            add_column(height, parts, single, dense->matrices.data, column, in + k * stride, sum);
         store(height, parts, sum, stride, out);
+    }
+}
+
+BODY void multiply_body(const int parts, const bool single, const HwDense *dense, size_t rows,
+                        const Vec *in, Vec *out)
+{
+    int first = 0;
+    for (int tiles = (dense->height + MAX_TILE - 1) / MAX_TILE; tiles > 0; tiles--) {
+        const int height = (dense->height - first) / tiles;
+        BY_TILE(height, multiply_tile, parts, single, dense, first, rows, in, out)
+        first += height;
     }
 }
 
 static void multiply(const HwDense *dense, size_t rows, const double *in, double *out)
 {
     const HwDense local = *dense;
-    int first = 0;
-    for (int tiles = (local.height + MAX_TILE - 1) / MAX_TILE; tiles > 0; tiles--) {
-        const int height = (local.height - first) / tiles;
-        if (local.parts == 2) {
-            BY_TILE(height, multiply_tile, 2, &local, first, rows, reading(in), writing(out))
-        } else {
-            BY_TILE(height, multiply_tile, 1, &local, first, rows, reading(in), writing(out))
-        }
-        first += height;
-    }
+    BY_STORAGE(local.matrices, multiply_body, &local, rows, reading(in), writing(out));
 }
 
 /* A sweep drifts through the rows, but jumps too much for the processor to foresee it. */
@@ -79,13 +111,13 @@ BODY void prefetch(const HwSweep *sweep, const Vec *nodes, size_t row)
 
 #define AHEAD 24 /* rows */
 
-BODY void forward_body(const int parts, const HwSweep *sweep, Vec *nodes)
+BODY void forward_body(const int parts, const bool single, const HwSweep *sweep, Vec *nodes)
 {
     const ptrdiff_t stride = (ptrdiff_t)sweep->stride;
     const size_t row = HW_NODE * sweep->stride;
     for (size_t i = 0; i < sweep->count; i++) {
         const HwElimination step = sweep->eliminations[i];
-        const Vec *column = reading(sweep->matrices) + step.offset;
+        size_t column = step.offset;
         Vec sum[HW_PORTS][2];
         prefetch(sweep, nodes, i + AHEAD);
         Vec *left = nodes + step.left * row + stride;
@@ -93,8 +125,9 @@ BODY void forward_body(const int parts, const HwSweep *sweep, Vec *nodes)
         load(HW_SIDE, parts, HW_SIDE, left, stride, sum);
         load(HW_SIDE, parts, HW_SIDE, right, stride, sum + HW_SIDE);
         UNROLL
-        for (int k = 0; k < HW_NODE; k++, column += (ptrdiff_t)HW_PORTS * parts)
-            add_column(HW_PORTS, parts, column, nodes + step.middle * row + k * stride, sum);
+        for (int k = 0; k < HW_NODE; k++, column += (size_t)(HW_PORTS * parts))
+            add_column(HW_PORTS, parts, single, sweep->matrices.data, column,
+                       nodes + step.middle * row + k * stride, sum);
         store(HW_SIDE, parts, sum, stride, left);
         store(HW_SIDE, parts, sum + HW_SIDE, stride, right);
     }
@@ -103,13 +136,10 @@ BODY void forward_body(const int parts, const HwSweep *sweep, Vec *nodes)
 static void forward(const HwSweep *sweep, double *nodes)
 {
     const HwSweep local = *sweep;
-    if (local.parts == 2)
-        forward_body(2, &local, writing(nodes));
-    else
-        forward_body(1, &local, writing(nodes));
+    BY_STORAGE(local.matrices, forward_body, &local, writing(nodes));
 }
 
-BODY void backward_body(const int parts, const HwSweep *sweep, Vec *nodes)
+BODY void backward_body(const int parts, const bool single, const HwSweep *sweep, Vec *nodes)
 {
     const ptrdiff_t stride = (ptrdiff_t)sweep->stride;
     const size_t row = HW_NODE * sweep->stride;
@@ -118,16 +148,17 @@ BODY void backward_body(const int parts, const HwSweep *sweep, Vec *nodes)
         prefetch(sweep, nodes, i - AHEAD);
         Vec *middle = nodes + step.middle * row;
         const Vec *sides[] = {nodes + step.left * row + stride, nodes + step.right * row};
-        const Vec *column =
-            reading(sweep->matrices) + step.offset + (ptrdiff_t)HW_FORWARD_SIZE * parts;
+        size_t column = step.offset + (size_t)(HW_FORWARD_SIZE * parts);
         Vec sum[HW_NODE][2];
         load(HW_NODE, parts, 0, nodes, stride, sum);
         UNROLL
-        for (int k = 0; k < HW_NODE; k++, column += (ptrdiff_t)HW_NODE * parts)
-            add_column(HW_NODE, parts, column, middle + k * stride, sum);
+        for (int k = 0; k < HW_NODE; k++, column += (size_t)(HW_NODE * parts))
+            add_column(HW_NODE, parts, single, sweep->matrices.data, column, middle + k * stride,
+                       sum);
         UNROLL
-        for (int k = 0; k < HW_PORTS; k++, column += (ptrdiff_t)HW_NODE * parts)
-            add_column(HW_NODE, parts, column, sides[k / HW_SIDE] + k % HW_SIDE * stride, sum);
+        for (int k = 0; k < HW_PORTS; k++, column += (size_t)(HW_NODE * parts))
+            add_column(HW_NODE, parts, single, sweep->matrices.data, column,
+                       sides[k / HW_SIDE] + k % HW_SIDE * stride, sum);
         store(HW_NODE, parts, sum, stride, middle);
     }
 }
@@ -135,10 +166,7 @@ BODY void backward_body(const int parts, const HwSweep *sweep, Vec *nodes)
 static void backward(const HwSweep *sweep, double *nodes)
 {
     const HwSweep local = *sweep;
-    if (local.parts == 2)
-        backward_body(2, &local, writing(nodes));
-    else
-        backward_body(1, &local, writing(nodes));
+    BY_STORAGE(local.matrices, backward_body, &local, writing(nodes));
 }
 
 /* Two sums for each term, of the even and the odd vectors, to hide the latency. A product's bits
