@@ -130,8 +130,8 @@ def test_an_awkward_run_is_drawn(hamwave, case, name):
 
 
 def test_the_report_stays_small_with_many_outputs(hamwave, case, long):
-    every = 1e-4 if long else 1e-3
-    hamwave("run", case(), *settings(f"output.every={every}", "output.samples=16", "space.degree=1"))
+    every = f"output.every={1e-4 if long else 1e-3}"
+    hamwave("run", case(), *settings(every, "output.samples=16", "space.degree=1"))
     plot(hamwave, "wave.out", "--format", "svg")
     assert os.path.getsize("wave.out/report.html") < 2.5e6
 

@@ -118,6 +118,7 @@ static void test_known_ticks(void)
         {FALSE, TRUE, 3, 5, "y | 3 | 4 | 5"},
         {TRUE, FALSE, 1e-8, 1e-5, "y | 10⁻⁸ | 10⁻⁷ | 10⁻⁶ | 10⁻⁵"},
         {TRUE, FALSE, 0.15, 3, "y | 0.2 | 0.5 | 1 | 2"},
+        {TRUE, FALSE, 0.019, 0.09, "y | 0.02 | 0.03 | 0.05 | 0.07"},
         {TRUE, FALSE, 1, 1e300, "y | 10⁰ | 10⁵⁰ | 10¹⁰⁰ | 10¹⁵⁰ | 10²⁰⁰ | 10²⁵⁰ | 10³⁰⁰"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
@@ -150,7 +151,7 @@ static void test_any_range(void)
     /* A step of 5 gives this range one tick. */
     assert_readable(FALSE, 1, 9, 4);
     g_autoptr(GRand) random = g_rand_new_with_seed(2);
-    for (int i = 0; i < 600; i++) {
+    for (int i = 0; i < (g_test_slow() ? 200000 : 600); i++) {
         double size = pow(10, g_rand_double_range(random, -1, 1) * (i % 3 ? 6 : 250));
         double span = size * pow(10, g_rand_double_range(random, i % 5 ? -1 : -17, 4));
         int most = g_rand_int_range(random, 4, 10);

@@ -1,5 +1,7 @@
 #include "report/chart/scale.h"
 
+#include <string.h>
+
 /* Beyond these, differences overflow or lose their digits. */
 static const double LARGEST = 1e300;
 static const double SMALLEST = 1e-290;
@@ -74,7 +76,7 @@ static int common_power(HwScale *scale, double size)
     return power;
 }
 
-/* Evenly spaced values. A log axis that spans much less than a decade takes these too. */
+/* Evenly spaced values. A log axis that spans less than half a decade takes these too. */
 static void even_ticks(HwScale *scale, gboolean whole, int most)
 {
     double low = scale->log ? pow(10, scale->low) : scale->low;
@@ -112,18 +114,17 @@ static void decade_ticks(HwScale *scale, int most)
     double span = scale->high - scale->low;
     int decades = (int)(floor(scale->high) - ceil(scale->low)) + 1;
     int stride = decades <= most + 1 ? 1 : (int)round_step(span, most + 1);
-    gboolean between = decades < 2 || (decades == 2 && 3 * span <= most);
+    const char *named = decades < 2 || (decades == 2 && 3 * span <= most) ? "25" : "";
+    named = span < 0.8 ? "2357" : named;
 
     for (int exponent = (int)floor(scale->low); exponent <= scale->high; exponent++) {
         if (exponent % stride == 0)
             add_tick(scale, exponent, log_label(scale, 1, exponent));
         else if (stride <= 5)
             add_tick(scale, exponent, NULL);
-        for (int digit = 2; stride == 1 && digit < 10; digit++) {
-            gboolean named = between && (digit == 2 || digit == 5);
+        for (int digit = 2; stride == 1 && digit < 10; digit++)
             add_tick(scale, exponent + log10(digit),
-                     named ? log_label(scale, digit, exponent) : NULL);
-        }
+                     strchr(named, '0' + digit) ? log_label(scale, digit, exponent) : NULL);
     }
 }
 
@@ -186,7 +187,7 @@ HwScale hw_scale_fit(const HwAxis *axis, HwExtent data, double margin, int most)
     gboolean extreme = scale.low < log10(SMALLEST) || scale.high > log10(LARGEST);
     if (axis->names)
         named_ticks(&scale, axis->names, MAX(most, 1));
-    else if (scale.log && (scale.high - scale.low > 0.8 || extreme))
+    else if (scale.log && (scale.high - scale.low > 0.5 || extreme))
         decade_ticks(&scale, most);
     else
         even_ticks(&scale, axis->whole, most);
