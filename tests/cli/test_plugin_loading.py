@@ -157,6 +157,9 @@ PARTS = ".flags = HW_LOCAL, .parts = (const char *const[]){%s, NULL}"
 
 
 @pytest.mark.parametrize("kind, changes, code, cause", [
+    ("nonlinearity", {"(void)self;": 'return self->host->fail(self, HW_FAIL, "no table");'}, 2,
+     "nonlinearity mine: no table"),
+    ("nonlinearity", {F: 'self->host->number(self, "a");'}, 2, "asks for a parameter 'a'"),
     ("integrator", {"return HW_OK": "return HW_FAIL"}, 2, "mine: its function method failed"),
     ("integrator", {"= b[i];": "= b[i] / (1 - i);"}, 2, "its table 'advance' is not finite"),
     ("projection", {"return HW_OK": "return HW_FAIL"}, 1, "mine: its function project failed"),
