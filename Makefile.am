@@ -83,7 +83,7 @@ libcore_a_SOURCES += core/evolve/host.c core/evolve/host.h
 
 # evolve: the adaptive mesh
 libcore_a_SOURCES += core/evolve/faint.c core/evolve/faint.h core/evolve/plan.c \
-	core/evolve/plan.h
+	core/evolve/plan.h core/evolve/wake.c core/evolve/wake.h
 
 # evolve: the time loop
 libcore_a_SOURCES += core/evolve/adapt.c core/evolve/choose.c core/evolve/choose.h \
@@ -300,6 +300,12 @@ tests_unit_test_loop_SOURCES = tests/unit/test_loop.c tests/unit/loop/allocation
 	tests/unit/loop/choices.c tests/unit/loop/control.c tests/unit/loop/fixed.c \
 	tests/unit/loop/input.c tests/unit/loop/restart.c tests/unit/loop/schedule.c \
 	tests/unit/loop/suites.h $(TRIALS)
+
+# the adaptive mesh
+check_PROGRAMS += tests/unit/test_adapt
+tests_unit_test_adapt_SOURCES = tests/unit/test_adapt.c tests/unit/adapt/limits.c \
+	tests/unit/adapt/mesher.c tests/unit/adapt/suites.h tests/unit/adapt/transfer.c \
+	tests/unit/adapt/waves.c $(TRIALS)
 
 # store
 check_PROGRAMS += tests/unit/test_store

@@ -3,6 +3,7 @@
  * becomes the anchor; one that fails sends the run back to the anchor, onto a finer mesh. */
 #include "evolve/plan.h"
 #include "evolve/record.h"
+#include "evolve/wake.h"
 
 #include <math.h>
 #include <string.h>
@@ -14,10 +15,12 @@ static const double unease = 0.85;
 
 static const HwMember members[] = {
     {"limit", HW_MEMBER_REAL, offsetof(HwAdapt, limit)},
+    {"goal", HW_MEMBER_REAL, offsetof(HwAdapt, goal)},
     {"span", HW_MEMBER_REAL, offsetof(HwAdapt, span)},
     {"expiry", HW_MEMBER_REAL, offsetof(HwAdapt, expiry)},
     {"peak", HW_MEMBER_REAL, offsetof(HwAdapt, peak)},
     {"caution", HW_MEMBER_REAL, offsetof(HwAdapt, caution)},
+    {"crowd", HW_MEMBER_REAL, offsetof(HwAdapt, crowd)},
     {"due", HW_MEMBER_INT, offsetof(HwAdapt, due)},
     {"attempts", HW_MEMBER_INT, offsetof(HwAdapt, attempts)},
     {"mesh_limit", HW_MEMBER_INT, offsetof(HwAdapt, mesh_limit)},
@@ -32,6 +35,28 @@ static const HwMember members[] = {
 static double least_limit(const HwSimulation *simulation)
 {
     return MAX(simulation->settings.adapt_tolerance, 1e-10 * simulation->scales.slope);
+}
+
+/* A finer mesh resolves the error of the one before, in waves far shorter than the solution's. */
+double hw_adapt_noise(const HwSimulation *simulation)
+{
+    return 0.1 * simulation->adapt.goal / simulation->scales.wavenumber;
+}
+
+/* A projection that exists only on some meshes is refused now, and not at some later remesh. */
+static gboolean check_transfer(const HwProblem *problem, const HwSpace *graded, GError **error)
+{
+    HwModule *transfer = problem->context->transfer;
+    const HwProjection *projection = hw_module_functions(transfer);
+    g_autofree double *zero = g_new0(double, hw_space_unknowns(graded));
+    g_autofree double *out = g_new0(double, hw_space_unknowns(graded));
+    HwSource source = hw_field_source(graded, zero);
+
+    if (hw_context_check(problem->context, projection->project(transfer, graded, &source, out),
+                         error))
+        return TRUE;
+    g_prefix_error(error, "a transfer must work on every mesh, but ");
+    return hw_problem_blame(problem, "adapt.transfer", error);
 }
 
 static gboolean check_settings(const HwSimulation *simulation, GError **error)
@@ -64,7 +89,7 @@ static gboolean check_settings(const HwSimulation *simulation, GError **error)
                 4.5 * settings->degree * (settings->degree + 1) / 8);
         return hw_problem_blame(problem, "space.penalty", error);
     }
-    return TRUE;
+    return check_transfer(problem, graded, error);
 }
 
 gboolean hw_adapt_configure(HwSimulation *simulation, GError **error)
@@ -83,7 +108,7 @@ gboolean hw_adapt_configure(HwSimulation *simulation, GError **error)
         .max_level = settings->max_level,
         .max_cells = settings->max_cells,
     };
-    adapt->limit = least_limit(simulation);
+    adapt->limit = adapt->goal = least_limit(simulation);
     hw_plan_reset(simulation);
     return TRUE;
 }
@@ -136,13 +161,14 @@ static const char *obstacle(const HwSimulation *simulation, double smooth_estima
                    : "The mesh has reached adapt.max_level";
     if (smooth_estimate <= simulation->settings.adapt_tolerance)
         return hw_state_controls(simulation)
-                   ? "The excess is in waves too fast for the steps, which no mesh removes: lower "
-                     "time.tolerance"
-                   : "The excess is in waves too fast for the fixed step, which no mesh removes: "
-                     "shorten time.step, or use time.tolerance";
+                   ? "The excess is in waves too fast for the steps, and a finer mesh did not "
+                     "remove it: lower time.tolerance, or raise space.degree"
+                   : "The excess is in waves too fast for the fixed step, and a finer mesh did not "
+                     "remove it: shorten time.step, or raise space.degree";
     if (least_limit(simulation) > simulation->settings.adapt_tolerance)
         return "Round-off allows little less";
-    return "A finer mesh did not lower it, so it is noise, from round-off or from rough data";
+    return "A finer mesh did not lower it, so it is noise, from round-off, rough data or a "
+           "low degree";
 }
 
 /* Lets this estimate stand. `smooth_estimate` is that of the step's mean. */
@@ -211,9 +237,10 @@ gboolean hw_adapt_first(HwSimulation *simulation, const HwSurvey *survey, GError
             if (!hw_state_install(simulation, g_steal_pointer(&space), g_steal_pointer(&u), error))
                 return FALSE;
             put_up_with(simulation, plan.estimate, plan.estimate);
+            hw_wake_expect(simulation, plan.at_rest);
             return TRUE;
         }
-        if (round == 0)
+        if (round < 2)
             hw_plan_tune_span(simulation, &plan);
         /* What was said of a mesh that is not used is of no interest. */
         g_ptr_array_set_size(warnings, (gint)warned);
@@ -222,12 +249,19 @@ gboolean hw_adapt_first(HwSimulation *simulation, const HwSurvey *survey, GError
     }
 }
 
-static gboolean move(HwSimulation *simulation, const HwFrame *from, const GArray *nodes,
-                     GError **error)
+/* Leaves the move without a space if the plan is the present mesh, or if it cannot hold the energy,
+ * as happens when much of that is in the jumps of rough data. */
+static gboolean try_move(HwSimulation *simulation, const HwFrame *from, const HwPlan *plan,
+                         HwMove *move, GError **error)
 {
-    HwSpace *space = hw_state_space(simulation, nodes, error);
-
-    return space && hw_state_move(simulation, from, space, error);
+    if (hw_plan_is_same(simulation->frame.space, plan))
+        return TRUE;
+    HwSpace *space = hw_state_space(simulation, plan->nodes, error);
+    if (!space || !hw_state_prepare_move(simulation, from, space, move, error))
+        return FALSE;
+    if (!move->correction.kept)
+        hw_move_clear(move);
+    return TRUE;
 }
 
 gboolean hw_adapt_anew(HwSimulation *simulation, GError **error)
@@ -244,13 +278,28 @@ gboolean hw_adapt_anew(HwSimulation *simulation, GError **error)
     }
     g_autoptr(GArray) nodes = hw_plan_mesh(simulation, wishes);
     simulation->adapt.expiry = simulation->schedule.time;
-    return move(simulation, &simulation->frame, nodes, error);
+    HwSpace *next = hw_state_space(simulation, nodes, error);
+    return next && hw_state_move(simulation, next, error);
+}
+
+/* A limit that had to be raised comes down again with the estimates. */
+static void review_limit(HwSimulation *simulation)
+{
+    HwAdapt *adapt = &simulation->adapt;
+    double least = least_limit(simulation);
+    /* Where a rule or rough data are the obstacle, the finest mesh allowed is still the best. */
+    gboolean held = adapt->mesh_limit != HW_MESH_FREE || simulation->scales.rough;
+
+    adapt->limit = MAX(MIN(adapt->limit, 2 * adapt->peak), least);
+    adapt->goal = MAX(MIN(adapt->limit / 2, held ? adapt->goal : INFINITY), least);
+    adapt->peak = 0;
 }
 
 gboolean hw_adapt_prepare(HwSimulation *simulation, GError **error)
 {
     HwAdapt *adapt = &simulation->adapt;
     g_auto(HwPlan) plan = {0};
+    g_auto(HwMove) move = {0};
 
     if (!adapt->due)
         return TRUE;
@@ -258,21 +307,32 @@ gboolean hw_adapt_prepare(HwSimulation *simulation, GError **error)
     HwSnapshot now = hw_state_snapshot(simulation);
     gboolean uneasy = adapt->peak > unease * adapt->limit;
     hw_plan_learn(simulation, adapt->peak);
-    adapt->limit = MAX(MIN(adapt->limit, 2 * adapt->peak), least_limit(simulation));
-    adapt->peak = 0;
-    if (!hw_plan_make(simulation, simulation->problem->driver, now, FALSE, &plan, error))
+    review_limit(simulation);
+    if (!hw_plan_make(simulation, simulation->problem->driver, now, FALSE, &plan, error) ||
+        !hw_wake_look(simulation, plan.at_rest, error))
         return FALSE;
     hw_plan_tune_span(simulation, &plan);
-    if (hw_plan_is_same(now.space, &plan) || (!uneasy && hw_plan_is_near(now.space, &plan)))
+    if (!uneasy && hw_plan_is_near(now.space, &plan))
         return TRUE;
-    return move(simulation, &simulation->frame, plan.nodes, error);
+    return try_move(simulation, &simulation->frame, &plan, &move, error) &&
+           (!move.space || hw_state_make_move(simulation, &move, error));
 }
 
-static gboolean go_back(HwSimulation *simulation, const GArray *nodes, GError **error)
+/* Takes the steps since the anchor back, if there is a finer mesh to take them on. */
+static gboolean go_back(HwSimulation *simulation, gboolean *went_back, GError **error)
 {
     HwAnchor *anchor = &simulation->adapt.anchor;
     HwSnapshot saved = hw_frame_snapshot(&anchor->frame, anchor->time, simulation->order);
+    g_auto(HwPlan) plan = {0};
+    g_auto(HwMove) move = {0};
 
+    if (!hw_plan_make(simulation, simulation->problem->driver, hw_state_snapshot(simulation), TRUE,
+                      &plan, error) ||
+        !try_move(simulation, &anchor->frame, &plan, &move, error))
+        return FALSE;
+    if (!move.space)
+        return TRUE;
+    *went_back = TRUE;
     simulation->adapt.attempts++;
     simulation->statistics.redone += simulation->statistics.steps - anchor->steps;
     simulation->statistics.steps = anchor->steps;
@@ -280,14 +340,14 @@ static gboolean go_back(HwSimulation *simulation, const GArray *nodes, GError **
     simulation->schedule.time = anchor->time;
     hw_state_plan(simulation);
     return hw_observe_restore(simulation, &saved, anchor->modules, error) &&
-           move(simulation, &anchor->frame, nodes, error);
+           hw_state_make_move(simulation, &move, error);
 }
 
 gboolean hw_adapt_check(HwSimulation *simulation, gboolean *went_back, GError **error)
 {
     HwAdapt *adapt = &simulation->adapt;
     HwModule *driver = simulation->problem->driver;
-    gboolean expired = simulation->schedule.time >= adapt->expiry;
+    gboolean expired = hw_plan_expired(simulation);
     double estimate = 0;
 
     if (!expired && !hw_schedule_at_output(&simulation->schedule) &&
@@ -307,13 +367,11 @@ gboolean hw_adapt_check(HwSimulation *simulation, gboolean *went_back, GError **
             return FALSE;
     }
     if (estimate > adapt->limit && adapt->attempts < MOST_ATTEMPTS) {
-        g_auto(HwPlan) plan = {0};
         hw_plan_learn(simulation, estimate);
-        if (!hw_plan_make(simulation, driver, now, TRUE, &plan, error))
+        if (!go_back(simulation, went_back, error))
             return FALSE;
-        *went_back = !hw_plan_is_same(now.space, &plan);
         if (*went_back)
-            return go_back(simulation, plan.nodes, error);
+            return TRUE;
     }
     put_up_with(simulation, estimate, smooth_estimate);
     adapt->due = expired || estimate > unease * adapt->limit;

@@ -206,8 +206,8 @@ static HwStatus probe_step(HwSimulation *simulation, double tau, Probe *probe)
     probe->tau = tau;
     probe->whole = compare(simulation);
     status = filter(simulation, &probe->lasting);
-    probe->noise =
-        mesh_noise(space, start) / MAX(l2_norm(space, start), DBL_MIN) + 1e3 * DBL_EPSILON;
+    double noise = MAX(mesh_noise(space, start), hw_adapt_noise(simulation));
+    probe->noise = noise / MAX(l2_norm(space, start), DBL_MIN) + 1e3 * DBL_EPSILON;
     weigh(simulation, probe);
     return status;
 }

@@ -36,12 +36,13 @@ static void find_widths(const HwDemand *demand, double *widths, gboolean *droppe
     const HwSpace *space = demand->space;
     double rate = space->degree + 0.5;
     double level = threshold(demand, rate, dropped);
+    g_autofree double *errors = g_new(double, space->cells);
     /* Losses are true norms, which a driver may overstate many times. */
-    double truth = fmin(1, hw_faint_error(space, demand->u) / demand->estimate);
+    double truth = fmin(1, hw_faint_errors(space, demand->u, errors) / demand->estimate);
 
     for (size_t j = 0; j < space->cells; j++)
         widths[j] = wished_width(demand, j, rate, level);
-    hw_faint_widen(space, demand->u, truth * level * demand->loss / demand->aim, widths);
+    hw_faint_widen(space, demand->u, errors, truth * level * demand->loss / demand->aim, widths);
     for (size_t j = 0; j < space->cells; j++)
         dropped[j] = widths[j] > wished_width(demand, j, rate, level);
     level = threshold(demand, rate, dropped);
@@ -75,20 +76,37 @@ static gboolean differentiate(const HwDemand *demand, double *rate, double *slop
     return TRUE;
 }
 
+/* f'' at a cell's mean; NaN where it is undefined. */
+static double curvature(const HwDemand *demand, size_t cell)
+{
+    const double *mean = demand->u + cell * (size_t)(demand->space->degree + 1);
+    double value = NAN;
+
+    return demand->equation->density(demand->equation, 2, 1, mean, &value) == HW_OK &&
+                   isfinite(value)
+               ? value
+               : NAN;
+}
+
+/* Where k^2 = -f''/b is positive, the energy b u_x^2 / 2 + f(u) changes sign at the wavenumber k.
+ * It then does not bound the waves that a cell is too wide for, and they grow, even in still water.
+ */
+static double stable_width(const HwDemand *demand, size_t cell)
+{
+    double square = -curvature(demand, cell) / demand->equation->dispersion;
+
+    return square > 0 ? 1.2 * (demand->space->degree + 1) / sqrt(square) : INFINITY;
+}
+
 /* Long waves move at -f''(u), and dispersion carries short ones off against the sign of b. This is
  * the furthest that way that a long wave's speed goes. */
 static double hindmost_speed(const HwDemand *demand)
 {
-    const HwEquation *equation = demand->equation;
-    double sign = copysign(1, equation->dispersion);
+    double sign = copysign(1, demand->equation->dispersion);
     double most = -INFINITY;
 
-    for (size_t j = 0; j < demand->space->cells; j++) {
-        const double *mean = demand->u + j * (size_t)(demand->space->degree + 1);
-        double curvature = NAN;
-        if (equation->density(equation, 2, 1, mean, &curvature) == HW_OK && isfinite(curvature))
-            most = MAX(most, sign * curvature);
-    }
+    for (size_t j = 0; j < demand->space->cells; j++)
+        most = fmax(most, sign * curvature(demand, j));
     return isfinite(most) ? -sign * most : 0;
 }
 
@@ -131,13 +149,14 @@ double hw_demand_wishes(const HwDemand *demand, GArray *wishes)
     find_speeds(demand, speeds);
     find_widths(demand, widths, dropped);
     for (size_t j = 0; j < space->cells; j++) {
+        double width = MIN(widths[j], stable_width(demand, j));
         double ahead = speeds[j] * demand->future;
         double behind = -speeds[j] * demand->past;
         HwWish wish = {space->nodes[j] + MIN(ahead, behind),
-                       space->nodes[j + 1] + MAX(ahead, behind), widths[j]};
+                       space->nodes[j + 1] + MAX(ahead, behind), width};
 
         g_array_append_val(wishes, wish);
-        count += hw_space_width(space, j) / widths[j];
+        count += hw_space_width(space, j) / width;
     }
     return count;
 }

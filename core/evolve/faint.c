@@ -7,6 +7,9 @@
 /* Penalties play no part here, but must suit any ratio of widths. */
 static const double any_penalty = 1e30;
 
+/* A wave that truly needs this many cells loses far too much on one, so it is never dropped. */
+static const double fewest_pieces = 3;
+
 /* A run of the original cells, as one cell of a coarser mesh. */
 typedef struct Run {
     size_t first, end;
@@ -73,7 +76,7 @@ static Run join(const Run *runs, size_t count)
 /* Returns whether the run, or a longer one with it, might yet be merged. */
 static gboolean weigh(const HwSpace *space, Run *run, double price, double *widths)
 {
-    double gain = price * (run->pieces - 1) - run->loss;
+    double gain = price * (run->pieces - fewest_pieces) - run->loss;
     double width = space->nodes[run->end] - space->nodes[run->first];
 
     if (gain > run->gain) {
@@ -84,7 +87,8 @@ static gboolean weigh(const HwSpace *space, Run *run, double price, double *widt
     return run->loss < price * (double)space->cells;
 }
 
-void hw_faint_widen(const HwSpace *space, const double *u, double allowance, double *widths)
+void hw_faint_widen(const HwSpace *space, const double *u, const double *errors, double allowance,
+                    double *widths)
 {
     g_autofree Run *runs = g_new0(Run, space->cells);
     g_autoptr(HwSpace) own_space = NULL;
@@ -92,7 +96,8 @@ void hw_faint_widen(const HwSpace *space, const double *u, double allowance, dou
     const HwSpace *fine = space;
 
     for (size_t j = 0; j < space->cells; j++)
-        runs[j] = (Run){j, j + 1, .pieces = hw_space_width(space, j) / widths[j]};
+        runs[j] =
+            (Run){j, j + 1, errors[j] * errors[j], .pieces = hw_space_width(space, j) / widths[j]};
     for (gboolean hope = TRUE; hope && fine->cells > 1;) {
         HwSpace *coarse = halve(fine);
         if (!coarse)
@@ -111,7 +116,7 @@ void hw_faint_widen(const HwSpace *space, const double *u, double allowance, dou
     }
 }
 
-double hw_faint_error(const HwSpace *space, const double *u)
+double hw_faint_errors(const HwSpace *space, const double *u, double *errors)
 {
     size_t modes = (size_t)space->degree + 1;
     g_autofree double *fit = g_new(double, 2 * hw_space_unknowns(space));
@@ -122,7 +127,8 @@ double hw_faint_error(const HwSpace *space, const double *u)
         double *cell = fit + 2 * modes * j;
         for (size_t k = 0; k < modes; k++)
             cell[k] -= u[modes * j + k];
-        sum += slope_square(2 * (int)modes, cell, hw_space_width(space, j));
+        errors[j] = sqrt(slope_square(2 * (int)modes, cell, hw_space_width(space, j)));
+        sum += errors[j] * errors[j];
     }
     return sqrt(sum);
 }

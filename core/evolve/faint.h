@@ -8,10 +8,11 @@
 
 #include "space/space.h"
 
-/* `widths` holds the width that is wished for on each cell. Wherever a run of cells can become one,
- * and u loses no more by it than `allowance` for each cell saved, in the norm ||| . ||| and added
- * in squares, this raises their widths to that of the run. */
-void hw_faint_widen(const HwSpace *space, const double *u, double allowance, double *widths);
+/* The error of u on each cell and on all, judged by the slope of its recovered field. */
+double hw_faint_errors(const HwSpace *space, const double *u, double *errors);
 
-/* The error of u in that norm, judged by the slope of its recovered field. */
-double hw_faint_error(const HwSpace *space, const double *u);
+/* `widths` holds the width that is wished for on each cell. Wherever a run of cells can become one,
+ * with an error of no more than `allowance` for each cell saved, added in squares, this raises
+ * their widths to that of the run. */
+void hw_faint_widen(const HwSpace *space, const double *u, const double *errors, double allowance,
+                    double *widths);

@@ -9,6 +9,12 @@
 /* The fraction of the limit that the estimate should stay under. */
 static const double comfort = 0.6;
 
+/* A mesh is this much finer than that calls for. What a wave sheds in crossing it falls steeply. */
+static const double spare = 1.15;
+/* Over the goal: what faint waves may lose. It must outweigh the wake of one span, or wakes would
+ * be resolved, and pile up. */
+static const double sacrifice = 1.5;
+
 static const double most_span = 1000;
 
 /* In steps: the plan, the transfer, new factors, and first steps without a good guess. */
@@ -25,12 +31,12 @@ static double step_size(const HwSimulation *simulation)
                settings->every);
 }
 
-/* The estimate for waves at rest. It keeps in hand what a tenth more cells give. */
+/* The estimate for waves at rest. */
 static double aim(const HwSimulation *simulation)
 {
     const HwAdapt *adapt = &simulation->adapt;
 
-    return comfort * pow(1.1, -simulation->settings.degree) * adapt->caution * adapt->limit;
+    return comfort * pow(spare, -simulation->settings.degree) * adapt->caution * adapt->goal;
 }
 
 void hw_plan_clear(HwPlan *plan)
@@ -86,7 +92,7 @@ gboolean hw_plan_make(HwSimulation *simulation, HwModule *driver, HwSnapshot now
                        .indicators = indicators,
                        .estimate = plan->estimate,
                        .aim = aim(simulation),
-                       .loss = going_back ? 0 : adapt->limit,
+                       .loss = going_back ? 0 : sacrifice * adapt->goal,
                        .past = going_back ? now.time - adapt->anchor.time : 0,
                        .future = 1.1 * (lifetime + step_size(simulation))};
     plan->at_rest = hw_demand_wishes(&demand, wishes);
@@ -97,6 +103,13 @@ gboolean hw_plan_make(HwSimulation *simulation, HwModule *driver, HwSnapshot now
     plan->nodes = hw_plan_mesh(simulation, wishes);
     adapt->expiry = now.time + lifetime;
     return TRUE;
+}
+
+gboolean hw_plan_expired(const HwSimulation *simulation)
+{
+    double left = simulation->adapt.expiry - simulation->schedule.time;
+
+    return left <= 0 || left > 3 * simulation->adapt.span * step_size(simulation);
 }
 
 /* A mesh that lasts n steps has N + m n cells, so a step costs (N + m n)(1 + remesh_cost / n),

@@ -26,6 +26,9 @@ GArray *hw_plan_mesh(HwSimulation *simulation, const GArray *wishes);
 gboolean hw_plan_make(HwSimulation *simulation, HwModule *driver, HwSnapshot now,
                       gboolean going_back, HwPlan *plan, GError **error);
 
+/* Whether the mesh's time is up, or it was made for far longer steps than are being taken. */
+gboolean hw_plan_expired(const HwSimulation *simulation);
+
 /* Moves the span towards the cheapest, as this plan shows it. */
 void hw_plan_tune_span(HwSimulation *simulation, const HwPlan *plan);
 /* Learns from the largest estimate that the last mesh had how cautious the next must be. */

@@ -243,7 +243,7 @@ static gboolean restore_mesh(const Restart *restart, GError **error)
         return TRUE;
     if (!hw_state_adapts(simulation)) {
         HwSpace *space = hw_state_space(simulation, NULL, error);
-        return space && hw_state_move(simulation, &simulation->frame, space, error);
+        return space && hw_state_move(simulation, space, error);
     }
     if (restart->same_space &&
         simulation->settings.adapt_tolerance == restart->saved.adapt_tolerance)

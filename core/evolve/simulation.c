@@ -2,7 +2,6 @@
 
 #include "base/text.h"
 #include "evolve/memory.h"
-#include "evolve/transfer.h"
 
 #include <math.h>
 #include <string.h>
@@ -120,20 +119,28 @@ gboolean hw_state_install(HwSimulation *simulation, HwSpace *space, double *u, G
     return TRUE;
 }
 
-gboolean hw_state_move(HwSimulation *simulation, const HwFrame *from, HwSpace *space,
-                       GError **error)
+gboolean hw_state_prepare_move(HwSimulation *simulation, const HwFrame *from, HwSpace *space,
+                               HwMove *move, GError **error)
+{
+    *move = (HwMove){from, space, .u = g_new(double, hw_space_unknowns(space))};
+    HwStatus status =
+        hw_transfer(simulation->context, from->space, from->u, space, move->u, &move->correction);
+    return hw_context_check(simulation->context, status, error);
+}
+
+void hw_move_clear(HwMove *move)
+{
+    g_clear_pointer(&move->space, hw_space_free);
+    g_clear_pointer(&move->u, g_free);
+}
+
+gboolean hw_state_make_move(HwSimulation *simulation, HwMove *move, GError **error)
 {
     HwStatistics *statistics = &simulation->statistics;
-    HwSnapshot before = hw_frame_snapshot(from, simulation->schedule.time, simulation->order);
-    double *u = g_new(double, hw_space_unknowns(space));
-    HwCorrection correction = {0};
-    HwStatus status = hw_transfer(simulation->context, from->space, from->u, space, u, &correction);
+    HwSnapshot before = hw_frame_snapshot(move->from, simulation->schedule.time, simulation->order);
+    HwCorrection correction = move->correction;
 
-    if (!hw_context_check(simulation->context, status, error)) {
-        g_free(u);
-        hw_space_free(space);
-        return FALSE;
-    }
+    hw_transfer_warn(simulation->context, &correction);
     statistics->remeshes++;
     statistics->mass_correction = MAX(statistics->mass_correction, correction.mass);
     statistics->energy_correction = MAX(statistics->energy_correction, correction.energy);
@@ -141,13 +148,22 @@ gboolean hw_state_move(HwSimulation *simulation, const HwFrame *from, HwSpace *s
 
     HwFrame old = simulation->frame;
     simulation->frame = (HwFrame){0};
-    gboolean ok = hw_state_install(simulation, space, u, error) &&
+    gboolean ok = hw_state_install(simulation, g_steal_pointer(&move->space),
+                                   g_steal_pointer(&move->u), error) &&
                   hw_observe_remesh(simulation, &before, error);
     if (old.space != simulation->adapt.anchor.frame.space)
         hw_space_free(old.space);
     g_free(old.u);
     g_free(old.mean);
     return ok;
+}
+
+gboolean hw_state_move(HwSimulation *simulation, HwSpace *space, GError **error)
+{
+    g_auto(HwMove) move = {0};
+
+    return hw_state_prepare_move(simulation, &simulation->frame, space, &move, error) &&
+           hw_state_make_move(simulation, &move, error);
 }
 
 HwSnapshot hw_frame_snapshot(const HwFrame *frame, double time, int order)

@@ -16,6 +16,7 @@
 #include "evolve/mesher.h"
 #include "evolve/schedule.h"
 #include "evolve/simulation.h"
+#include "evolve/transfer.h"
 
 /* Warnings that are given once in a run. */
 typedef enum HwWarning {
@@ -42,6 +43,17 @@ typedef struct HwEscort {
     double next;           /* the time from which another is due */
 } HwEscort;
 
+/* A solution on its way to another space. */
+typedef struct HwMove {
+    const HwFrame *from;
+    HwSpace *space;
+    double *u;
+    HwCorrection correction;
+} HwMove;
+
+void hw_move_clear(HwMove *move);
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(HwMove, hw_move_clear)
+
 typedef struct HwControl {
     double wanted;                     /* the longest step that meets the tolerance */
     double ceiling;                    /* on that, since Newton's method last failed */
@@ -53,6 +65,10 @@ typedef struct HwControl {
     HwStepper *probe; /* takes half steps; NULL until it is needed */
     double probe_tau; /* the step that it was made for */
     double *work;     /* its two fields */
+
+    HwStepper *probe;                  /* takes half steps; NULL until it is needed */
+    double probe_tau;                  /* the step that it was made for */
+    double *work;                      /* its three fields */
 } HwControl;
 
 /* The last state that passed its check, to which steps are taken back. */
@@ -67,10 +83,12 @@ typedef struct HwAdapt {
     HwMeshRules rules;
     HwAnchor anchor;
     double limit;   /* on the estimate: the tolerance, unless that is out of reach */
+    double goal;    /* what meshes are planned for: the tolerance, unless noise is above it */
     double span;    /* the steps that a mesh is made to last */
     double expiry;  /* the time until which this one was */
     double peak;    /* the largest estimate since a mesh was last planned */
     double caution; /* at most 1: a factor on the estimate that a new mesh aims at */
+    double crowd;   /* the cells at rest from which a fixed step is next looked into */
     int due;        /* whether to plan a mesh before the next step */
     int attempts;   /* at getting on from the anchor */
     int mesh_limit; /* the HwMeshLimit of the last mesh planned */
@@ -132,10 +150,13 @@ HwSpace *hw_state_space(const HwSimulation *simulation, const GArray *nodes, GEr
 /* Goes on from this field, with a new stepper. Takes over both, even on failure; the old space is
  * the caller's to free. */
 gboolean hw_state_install(HwSimulation *simulation, HwSpace *space, double *u, GError **error);
-/* Installs the transfer of a solution to the space, which it takes over, and tells the estimators.
- * Frees the old space unless the anchor has it. */
-gboolean hw_state_move(HwSimulation *simulation, const HwFrame *from, HwSpace *space,
-                       GError **error);
+/* Transfers a solution to the space, which the move takes over. The simulation is not changed. */
+gboolean hw_state_prepare_move(HwSimulation *simulation, const HwFrame *from, HwSpace *space,
+                               HwMove *move, GError **error);
+/* Installs that, and tells the estimators. Frees the old space unless the anchor has it. */
+gboolean hw_state_make_move(HwSimulation *simulation, HwMove *move, GError **error);
+/* Both, for the present solution. */
+gboolean hw_state_move(HwSimulation *simulation, HwSpace *space, GError **error);
 HwSnapshot hw_state_snapshot(HwSimulation *simulation);
 HwSnapshot hw_frame_snapshot(const HwFrame *frame, double time, int order);
 /* Starts a stretch of steps at the present time. */
@@ -194,6 +215,8 @@ gboolean hw_adapt_anchor(HwSimulation *simulation, GError **error);
 gboolean hw_adapt_prepare(HwSimulation *simulation, GError **error);
 /* After a step: checks the mesh if that is due. If it fails, takes steps back, and says so. */
 gboolean hw_adapt_check(HwSimulation *simulation, gboolean *went_back, GError **error);
+/* The L2 size of the fast waves that a change of mesh may leave; 0 if the mesh is fixed. */
+double hw_adapt_noise(const HwSimulation *simulation);
 void hw_adapt_release(HwSimulation *simulation);
 void hw_adapt_save(const HwSimulation *simulation, HwArchive *archive);
 gboolean hw_adapt_restore(HwSimulation *simulation, const HwArchive *archive, GError **error);

@@ -172,21 +172,29 @@ HwStatus hw_transfer(HwContext *context, const HwSpace *from, const double *w, c
     if (search.defect != 0 && (status = restore_energy(context, &search)) != HW_OK)
         return status;
 
-    if (fabs(search.best_defect) > 1e-13 * MAX(terms, 1))
+    *correction = (HwCorrection){fabs(lost_mass), fabs(search.defect), search.best_change,
+                                 .kept = fabs(search.best_defect) <= 1e-13 * MAX(terms, 1)};
+    return HW_OK;
+}
+
+void hw_transfer_warn(HwContext *context, const HwCorrection *correction)
+{
+    if (!correction->kept)
         hw_context_warn(context,
                         "a change of mesh could not keep the energy: no solution near the "
                         "old one has it on the new mesh. The energy's drift shows the loss");
-    if (correction)
-        *correction = (HwCorrection){fabs(lost_mass), fabs(search.defect), search.best_change};
-    return HW_OK;
 }
 
 HwStatus hw_transfer_lend(HwModule *self, const HwSpace *from, const double *w, const HwSpace *to,
                           double *out)
 {
     HwContext *context = hw_module_context(self);
+    HwCorrection correction = {0};
 
     if (!context->transfer || !context->equation)
         return hw_context_fail(context, HW_FAIL, "there is no transfer outside a run");
-    return hw_transfer(context, from, w, to, out, NULL);
+    HwStatus status = hw_transfer(context, from, w, to, out, &correction);
+    if (status == HW_OK)
+        hw_transfer_warn(context, &correction);
+    return status;
 }

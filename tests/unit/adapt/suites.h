@@ -1,0 +1,9 @@
+/* The tests of the adaptive mesh. */
+#pragma once
+
+#include "../loop/trial.h"
+
+void hw_add_mesher_tests(void);
+void hw_add_transfer_tests(void);
+void hw_add_wave_tests(void);
+void hw_add_limit_tests(void);
