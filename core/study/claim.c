@@ -4,6 +4,7 @@
 #include "base/file.h"
 #include "report/report.h"
 #include "study/runner.h"
+#include "study/slurm.h"
 #include "study/stamp.h"
 
 #include <string.h>
@@ -44,11 +45,13 @@ gboolean hw_claim_clear_study(const char *folder, GError **error)
             return FALSE;
         rmdir(run); /* unless the user keeps something there */
     }
-    return hw_study_remove(folder, error);
+    return hw_slurm_forget(folder, error) && hw_study_remove(folder, error);
 }
 
 gboolean hw_claim_permits(const char *folder, gboolean force, GError **error)
 {
+    if (!hw_slurm_check_done(folder, error))
+        return FALSE;
     return force || !(hw_study_exists(folder) || hw_folder_holds_run(folder)) ||
            hw_fail(error, HW_ERROR_INPUT,
                    "%s holds results already; replace them with --force, or name another folder "

@@ -6,7 +6,8 @@
 /* In the folder of a study's run whose mesh is not uniform. */
 #define HW_JOB_NODES_FILE "nodes.txt"
 
-/* A folder that holds results gives HW_ERROR_INPUT, unless `force` is set. */
+/* A folder that holds results gives HW_ERROR_INPUT, unless `force` is set. So does, even then, one
+ * for which Slurm has tasks. */
 gboolean hw_claim_permits(const char *folder, gboolean force, GError **error);
 
 /* Makes and locks the folder. Results in it give HW_ERROR_INPUT, or with `force` are removed: our

@@ -61,7 +61,10 @@ char *hw_slurm_queued(const char *folder, GError **error)
     g_autofree char *queue =
         ask((const char *[]){"squeue", "--noheader", "--all", user, "--format=%F", NULL}, error);
     if (!queue) {
-        g_prefix_error(error, "cannot tell whether the Slurm jobs in %s have ended: ", path);
+        g_prefix_error(error,
+                       "cannot tell whether the Slurm jobs in %s have ended (if they have, remove "
+                       "that file): ",
+                       path);
         return NULL;
     }
     g_auto(GStrv) ours = g_strsplit(g_strstrip(submitted), "\n", 0);
@@ -71,6 +74,16 @@ char *hw_slurm_queued(const char *folder, GError **error)
         if (g_strv_contains((const char *const *)listed, *id))
             g_string_append_printf(ids, "%s%s", ids->len ? " " : "", *id);
     return g_string_free(ids, FALSE);
+}
+
+gboolean hw_slurm_check_done(const char *folder, GError **error)
+{
+    g_autofree char *queued = hw_slurm_queued(folder, error);
+    if (!queued || !*queued)
+        return queued != NULL;
+    return hw_fail(error, HW_ERROR_INPUT,
+                   "Slurm is still at work in %s; wait for it, or end it with 'scancel %s'", folder,
+                   queued);
 }
 
 /* The most tasks that an array may have here, or 0. */

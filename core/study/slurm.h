@@ -13,6 +13,8 @@ gboolean hw_slurm_was_submitted(const char *folder);
 gboolean hw_slurm_forget(const char *folder, GError **error);
 /* The ids of those that are still in the queue, with spaces between them; "" if none is. */
 char *hw_slurm_queued(const char *folder, GError **error);
+/* Fails, with HW_ERROR_INPUT, while one is. */
+gboolean hw_slurm_check_done(const char *folder, GError **error);
 
 /* Prepares and submits the jobs that are due, all of one case's folder. The runner's wall time is
  * that of each turn of a task. `extra`, which ends in NULL, has further options for sbatch; what

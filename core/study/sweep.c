@@ -158,17 +158,14 @@ static gboolean take_stock(const HwSweep *sweep, GPtrArray *jobs, GError **error
 }
 
 /* While Slurm has tasks for the folder, the same sweep may only look on. */
-static gboolean check_onlooker(const HwSweep *sweep, const GPtrArray *jobs, const char *queued,
-                               GError **error)
+static gboolean is_onlooker(const HwSweep *sweep, const GPtrArray *jobs)
 {
     gboolean same = sweep->slurm;
     for (guint i = 0; same && i < jobs->len; i++) {
         const HwJob *job = jobs->pdata[i];
         same = !job->stamp || job->resume;
     }
-    return same || hw_fail(error, HW_ERROR_INPUT,
-                           "Slurm is still at work in %s; wait for it, or end it with 'scancel %s'",
-                           sweep->folder, queued);
+    return same;
 }
 
 /* ---- The engines */
@@ -215,9 +212,10 @@ static gboolean work(const HwSweep *sweep, GPtrArray *jobs, GError **error)
     g_autofree char *queued = hw_slurm_queued(sweep->folder, error);
     if (!queued)
         return FALSE;
-    if (*queued)
-        return check_onlooker(sweep, jobs, queued, error) && collect_from_slurm(sweep, jobs, error);
-    if (!check_idle(jobs, error) || !take_stock(sweep, jobs, error))
+    if (*queued && is_onlooker(sweep, jobs))
+        return collect_from_slurm(sweep, jobs, error);
+    if (!hw_slurm_check_done(sweep->folder, error) || !check_idle(jobs, error) ||
+        !take_stock(sweep, jobs, error))
         return FALSE;
     if (!sweep->slurm)
         return run_here(sweep, jobs, error);

@@ -87,6 +87,8 @@ def test_without_waiting_the_same_command_collects(hamwave, case, source, slurm,
     assert hamwave.json("info", "wave.out")["status"] == "running"
     for other in (["--engine", "local"], ["--force"], ["--set", "time.end=1"]):
         assert f"scancel {array}" in hamwave(*command, *other, code=2).stderr
+    for other in ("run", "converge"):
+        assert f"scancel {array}" in hamwave(other, "wave.ini", "--force", code=2).stderr
     if shutil.which("shellcheck"):
         subprocess.run(["shellcheck", "--exclude=SC2317", "wave.out/slurm/task.sh"], check=True)
 
