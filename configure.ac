@@ -39,6 +39,8 @@ AC_SUBST([LIBRARY_CFLAGS])
 
 WARNINGS="-Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wformat=2 -Wstrict-prototypes"
 WARNINGS="$WARNINGS -Wmissing-prototypes -Wwrite-strings -Wundef -Wvla"
+dnl clang warns of each "omp simd" loop that it leaves scalar, as it must under the sanitizers.
+AC_CHECK_DECL([__clang__], [WARNINGS="$WARNINGS -Wno-pass-failed"])
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat warnings as errors])])
 AS_IF([test "x$enable_werror" = xyes], [WARNINGS="$WARNINGS -Werror"])
 AC_SUBST([WARNINGS])

@@ -109,7 +109,7 @@ void hw_ring_add_cell(HwRing *ring, size_t lane, size_t row, const HwCondensedBl
 static void unpack_entry(void *data, size_t row, size_t column, double real, double imaginary)
 {
     Unpacked *all = data;
-    const double complex value = CMPLX(real, imaginary);
+    const double complex value = real + imaginary * I;
     const size_t early = MIN(row, column);
     const size_t late = MAX(row, column);
     const size_t node = early / HW_NODE;

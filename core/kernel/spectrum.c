@@ -61,7 +61,7 @@ static void find_roots(int n, const long double *polynomial, double complex *roo
 {
     const double radius = pow(fabs((double)polynomial[n]), 1.0 / n);
     for (int i = 0; i < n; i++)
-        roots[i] = radius * cexp(CMPLX(0, 2 * G_PI * i / n + 0.4));
+        roots[i] = radius * cexp((2 * G_PI * i / n + 0.4) * I);
     double moved = radius;
     for (int round = 0; round < 200 && moved > 1e-12 * radius; round++) {
         moved = 0;
