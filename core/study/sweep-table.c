@@ -17,6 +17,7 @@ static void add_results(HwTable *table, const HwSummary *summary)
     hw_table_set_number(table, "steps", HW_FORMAT_PLAIN, (double)statistics->steps);
     hw_table_set_number(table, "degree", HW_FORMAT_PLAIN, statistics->degree);
     hw_table_set_number(table, "cells", HW_FORMAT_PLAIN, (double)statistics->cells);
+    hw_table_set_number(table, "seconds", HW_FORMAT_ROUGH, summary->seconds_total);
     add_hidden(table, "cells_mean", statistics->cells_mean);
     add_hidden(table, "mass", summary->final.mass);
     add_hidden(table, "momentum", summary->final.momentum);
@@ -33,7 +34,6 @@ static void add_results(HwTable *table, const HwSummary *summary)
         g_autofree char *column = g_strconcat("estimate_", summary->estimates[i].label, NULL);
         hw_table_set_number(table, column, HW_FORMAT_SCIENTIFIC, summary->estimates[i].value);
     }
-    hw_table_set_number(table, "seconds", HW_FORMAT_ROUGH, summary->seconds_total);
 }
 
 static void add_row(HwTable *table, const GPtrArray *varied, guint combination, const HwJob *job)

@@ -67,7 +67,16 @@ static gboolean add_values(GPtrArray *values, const char *list, GError **error)
 static char *read_key(const char *typed, const HwCase *base, GError **error)
 {
     g_autofree char *constant = g_strconcat(CONSTANTS, typed, NULL);
-    return hw_case_key(hw_case_get(base, constant) ? constant : typed, error);
+    if (hw_case_get(base, constant))
+        return hw_case_key(constant, error);
+    g_auto(GStrv) keys = hw_case_keys(base);
+    for (char **key = keys; *key; key++)
+        if (g_ascii_strcasecmp(*key, constant) == 0) {
+            hw_fail(error, HW_ERROR_INPUT, "the case has no such constant; did you mean '%s'?",
+                    *key + strlen(CONSTANTS));
+            return NULL;
+        }
+    return hw_case_key(typed, error);
 }
 
 static gboolean add_option(GPtrArray *all, const char *option, const HwCase *base, GError **error)

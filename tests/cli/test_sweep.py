@@ -58,6 +58,7 @@ def test_ranges_include_both_ends_and_show_no_round_off(hamwave, case):
     (["--vary", "space.cells="], "no values"),
     (["--vary", "space.cell=8,16"], "cells"),
     (["--vary", "constants.cc=1,2"], "did you mean 'constants.c'"),
+    (["--vary", "C=1,2"], "did you mean 'c'"),
     (["--vary", "c=1,,2"], "empty item"),
     (["--vary", "c=1,1.0"], "twice"),
     (["--vary", "c=1", "--vary", "constants.c=2"], "varied twice"),
