@@ -65,10 +65,6 @@ typedef struct HwControl {
     HwStepper *probe; /* takes half steps; NULL until it is needed */
     double probe_tau; /* the step that it was made for */
     double *work;     /* its two fields */
-
-    HwStepper *probe;                  /* takes half steps; NULL until it is needed */
-    double probe_tau;                  /* the step that it was made for */
-    double *work;                      /* its three fields */
 } HwControl;
 
 /* The last state that passed its check, to which steps are taken back. */
