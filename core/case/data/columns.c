@@ -48,9 +48,10 @@ static gboolean add_row(Table *table, GPtrArray *row, guint line, GError **error
     if (row->len > dialect->width ||
         (row->len < dialect->width && (dialect->packed || dialect->separator == ' ')))
         return hw_fail(error, HW_ERROR_INPUT,
-                       "%s:%u: this row has %u value%s, where %u %s expected%s", table->name, line,
-                       row->len, row->len == 1 ? "" : "s", dialect->width,
-                       dialect->width == 1 ? "was" : "were",
+                       "%s:%u: this row has %u value%s, but the data start on line %u with %u "
+                       "column%s%s",
+                       table->name, line, row->len, row->len == 1 ? "" : "s",
+                       dialect->first_line + 1, dialect->width, dialect->width == 1 ? "" : "s",
                        dialect->separator == ',' && row->len > dialect->width
                            ? ". With decimal commas, separate by ';'"
                            : "");
@@ -73,7 +74,7 @@ static gboolean is_footer(const Table *table, const GPtrArray *row)
     for (guint i = 0; i < row->len; i++)
         if (hw_cell_is_number(row->pdata[i]) || hw_cell_is_missing(row->pdata[i]))
             return FALSE;
-    return !g_ascii_isdigit(first[strspn(first, "+-.")]) &&
+    return !hw_cell_looks_numeric(first) &&
            (table->dialect.width > 1 || row->len > 1 || strchr(first, ' '));
 }
 

@@ -136,12 +136,6 @@ static gboolean settle_commas(Probe *probe, char *separator, GError **error)
                    probe->name);
 }
 
-static gboolean looks_numeric(const char *cell)
-{
-    cell += strspn(cell, "+-.");
-    return g_ascii_isdigit(*cell);
-}
-
 /* The cells of the row last split, as a number whose bits tell the filled cells that are numbers.
  */
 static guint64 pattern(const Probe *probe)
@@ -159,9 +153,13 @@ static gboolean is_damaged(const Probe *probe, guint width)
 {
     for (guint i = 0; i < probe->cells->len; i++) {
         const char *cell = probe->cells->pdata[i];
-        if (*cell)
-            return probe->cells->len <= width &&
-                   (hw_cell_is_missing(cell) || (looks_numeric(cell) && !strchr(cell, ' ')));
+        if (!*cell)
+            continue;
+        /* In a row of units, a dash stands for none. */
+        if (g_str_equal(cell, "-") && probe->cells->len > 1 && !pattern(probe))
+            return FALSE;
+        return probe->cells->len <= width &&
+               (hw_cell_is_missing(cell) || (hw_cell_looks_numeric(cell) && !strchr(cell, ' ')));
     }
     return FALSE;
 }

@@ -146,6 +146,11 @@ gboolean hw_cell_is_number(const char *cell)
     return hw_cell_read(cell, '.', TRUE, &value) || hw_cell_read(cell, ',', TRUE, &value);
 }
 
+gboolean hw_cell_looks_numeric(const char *cell)
+{
+    return g_ascii_isdigit(cell[strspn(cell, "+-.([{<>~='$")]);
+}
+
 gboolean hw_cell_is_missing(const char *cell)
 {
     static const char *const words[] = {"nan",  "inf",     "infinity", "na", "n/a",

@@ -15,6 +15,8 @@ void hw_row_split(char *line, char separator, GPtrArray *cells);
 gboolean hw_cell_read(const char *cell, char mark, gboolean grouped, double *value);
 /* Whether it can be read in any of those ways. */
 gboolean hw_cell_is_number(const char *cell);
+/* Whether it starts like a number, as "1.O", "(2.5)" and "<0.01" do. */
+gboolean hw_cell_looks_numeric(const char *cell);
 /* Whether it is what programs write for want of a number: NaN, Inf, #DIV/0! and the like. */
 gboolean hw_cell_is_missing(const char *cell);
 
