@@ -33,6 +33,10 @@ every = 0.5
 samples = 64
 """
 
+# With these it is a hump that steepens, so that the mesh must change and steps are taken back.
+STEEPENING = ["solution.exact=", "solution.initial=2*exp(-x^2/9)", "time.tolerance=1e-3",
+              "adapt.tolerance=1e-2"]
+
 
 def sets(*assignments):
     return [word for each in assignments for word in ("--set", each)]

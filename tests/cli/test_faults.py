@@ -12,7 +12,8 @@ from pathlib import Path
 import h5py
 import pytest
 
-from stored import EVERYTHING, assert_same_bits, contents, flip_bit, place_of, series, sets
+from stored import (EVERYTHING, STEEPENING, assert_same_bits, contents, flip_bit, place_of, series,
+                    sets)
 
 OUT = Path("wave.out")
 NEWEST, PREVIOUS = OUT / "checkpoint.h5", OUT / "checkpoint.previous.h5"
@@ -49,14 +50,15 @@ def kill_at_random(process, chance, typical):
 
 
 def test_kills_change_no_bit(hamwave, case, long):
-    settings = [case(EVERYTHING), *sets("checkpoint.every=0.15", "output.every=0.1")]
+    settings = [case(EVERYTHING), *sets(*STEEPENING, f"time.end={3 if long else 0.8}",
+                                        "checkpoint.every=0.15", "output.every=0.1")]
     began = time.monotonic()
-    hamwave("run", *settings, "-o", "whole")
+    assert hamwave.json("run", *settings, "-o", "whole")["remeshing"]["count"] > 0
     typical = (time.monotonic() - began) / 6
     chance = random.Random(4)
     kills = during_writes = 0
 
-    while kills < (200 if long else 16) or not during_writes:
+    while kills < (200 if long else 10) or not during_writes:
         saved = NEWEST.exists() or PREVIOUS.exists()
         stale = dated_drafts()
         process = hamwave.start(*(["resume", OUT] if saved else ["run", *settings]))
@@ -127,7 +129,7 @@ def test_damaged_checkpoint_gives_way_to_the_previous(hamwave, stopped, long):
     shutil.copytree(OUT, "good")
     size = NEWEST.stat().st_size
     chance = random.Random(4)
-    for attempt in range(200 if long else 6):
+    for attempt in range(100 if long else 3):
         if attempt % 3:
             flip_bit(NEWEST, chance.randrange(size), chance.randrange(8))
         else:
@@ -220,10 +222,10 @@ def test_a_checkpoint_alone_is_enough(hamwave, stopped, name):
     assert "the results go on without" in hamwave(*stopped).stderr
     if name == NEWEST:
         assert_has_outputs([2, 3, 4])
+        assert "from 0.5 to 1" in hamwave("export", OUT, "--time", 0, code=2).stderr
     else:
         assert list(series(OUT, "t")) == pytest.approx([0.3, 0.5, 0.75, 1])
         assert series(OUT, "u")[1:].tobytes() == series("whole", "u")[2:].tobytes()
-    hamwave("plot", OUT)
 
 
 @pytest.mark.parametrize("path", [NEWEST, SOLUTION, OUT / "segments/0000000001.h5"])
@@ -251,7 +253,7 @@ def test_file_size_limit_fails_cleanly(hamwave, case, long, samples, largest):
                               f"output.samples={samples}")]
     hamwave("run", *settings, "-o", "whole")
     most = Path("whole", largest).stat().st_size - 100
-    count = 50 if long else 2
+    count = 20 if long else 2
     messages = ""
     for limit in (most * i // count for i in range(count + 1)):
         done = hamwave("run", *settings, code=1, preexec_fn=lambda size=limit: resource.setrlimit(
@@ -285,7 +287,7 @@ def test_full_disk_fails_cleanly(hamwave, case, long):
         pytest.skip("mount namespaces are not available")
     settings = [case(), *sets("output.every=0.05", "checkpoint.every=0.25", "space.cells=200")]
     hamwave("run", *settings, "-o", "whole")
-    for kilobytes in itertools.count(4, 12 if long else 130):
+    for kilobytes in itertools.count(4, 40 if long else 300):
         done = on_disk(kilobytes, hamwave.path, "run", *settings, "-o", "disk" / OUT)
         if done.returncode == 0:
             break

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from stored import EVERYTHING, assert_same_bits, attribute, contents, series, sets
+from stored import EVERYTHING, STEEPENING, assert_same_bits, attribute, contents, series, sets
 
 OUT = Path("wave.out")
 
@@ -17,9 +17,9 @@ VARIANTS = {
               "time.end=1", "estimate.estimators=bound, bound(rate=0, label=flat)"],
     "chosen": ["space.degree=", "space.cells=", "time.tolerance=", "time.integrator=",
                "adapt.tolerance=", "estimate.estimators=", "output.samples=", "time.end=0.5"],
-    "adaptive": ["time.step=0.1", "estimate.estimators=jump", "adapt.estimator=residual",
-                 "adapt.tolerance=0.1"],
-    "everything": ["time.end=1.5"],
+    "adaptive": [*STEEPENING, "time.step=0.05", "estimate.estimators=jump",
+                 "adapt.estimator=residual", "adapt.tolerance=0.3", "time.end=1"],
+    "everything": [*STEEPENING, "time.end=1.5"],
 }
 
 
@@ -31,7 +31,7 @@ def counts(run):
 
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_stopping_after_every_step_changes_no_bit(hamwave, case, variant, long):
-    short = [] if long or variant == "chosen" else ["time.end=0.6", "output.every=0.3"]
+    short = [] if long or variant == "chosen" else ["time.end=0.5", "output.every=0.25"]
     settings = [case(EVERYTHING), *sets(*VARIANTS[variant], *short)]
     whole = hamwave.json("run", *settings, "-o", "whole")
     run = hamwave.json("run", *settings, "--walltime", 0, code=75)
@@ -40,15 +40,16 @@ def test_stopping_after_every_step_changes_no_bit(hamwave, case, variant, long):
         stops += 1
         run = hamwave.json("resume", OUT, "--walltime", 0, code=None)
     assert stops >= whole["steps"] - 1
+    assert (whole["remeshing"]["count"] > 0) == (variant in ("adaptive", "everything"))
     assert_same_bits(OUT, "whole")
     assert counts(run) == counts(whole)
 
 
 def test_checkpoints_change_no_bit(hamwave, case, long):
-    path = case(EVERYTHING.replace("end = 3", "end = 3" if long else "end = 1"))
-    whole = hamwave.json("run", path, "-o", "whole")
+    settings = [case(EVERYTHING), *sets(*STEEPENING, f"time.end={3 if long else 0.5}")]
+    whole = hamwave.json("run", *settings, "-o", "whole")
     for name, setting in (("timed", "checkpoint.every=0.07"), ("all", "checkpoint.seconds=1e-9")):
-        assert counts(hamwave.json("run", path, "-o", name, "--set", setting)) == counts(whole)
+        assert counts(hamwave.json("run", *settings, "-o", name, "--set", setting)) == counts(whole)
         assert len(list(Path(name, "segments").iterdir())) == whole["outputs"]
         assert_same_bits(name, "whole")
 
@@ -62,13 +63,13 @@ def test_checkpoint_falls_on_the_first_step_past_its_time(hamwave, case):
 
 @pytest.mark.parametrize("variant", ["fixed", "adaptive", "everything"])
 def test_extended_run_equals_a_longer_one(hamwave, case, variant):
-    settings = [case(EVERYTHING), *sets(*VARIANTS[variant])]
-    hamwave("run", *settings, "-o", "whole", *sets("time.end=3"))
-    hamwave("run", *settings, *sets("time.end=1"))
-    hamwave("resume", OUT, *sets("time.end=1.5"))
-    run = hamwave.json("resume", OUT, *sets("time.end=3"))
+    settings = [case(EVERYTHING), *sets(*VARIANTS[variant], "output.every=0.25")]
+    hamwave("run", *settings, "-o", "whole", *sets("time.end=1.5"))
+    hamwave("run", *settings, *sets("time.end=0.25"))
+    hamwave("resume", OUT, *sets("time.end=1"))
+    run = hamwave.json("resume", OUT, *sets("time.end=1.5"))
     assert_same_bits(OUT, "whole")
-    assert run["changes"] == ["t = 1: time.end = 1.5 (was 1)", "t = 1.5: time.end = 3 (was 1.5)"]
+    assert run["changes"] == ["t = 0.25: time.end = 1 (was 0.25)", "t = 1: time.end = 1.5 (was 1)"]
     assert attribute(OUT, "changes").splitlines() == run["changes"]
 
 
@@ -97,9 +98,10 @@ def test_change_keeps_mass_and_energy(hamwave, case, change, name, last):
 
 @pytest.mark.parametrize("changes", [
     ["time.end=0.75"], ["time.step=0.03"], ["output.every=0.2"],
-    ["adapt.tolerance=", "space.cells="],
-    ["space.degree=4", "space.cells=16"], ["space.penalty=200"], ["adapt.estimator=jump"],
-    ["adapt.transfer=l2", "adapt.tolerance=5e-4"], ["time.integrator=galerkin(order=6)"],
+    ["space.degree=4", "space.cells=16"],
+    *(pytest.param(changes, marks=pytest.mark.long) for changes in (
+        ["adapt.tolerance=", "space.cells="], ["space.penalty=200"], ["adapt.estimator=jump"],
+        ["adapt.transfer=l2", "adapt.tolerance=5e-4"], ["time.integrator=galerkin(order=6)"])),
 ], ids=" ".join)
 def test_change_between_outputs_of_an_adaptive_run(hamwave, case, changes):
     hamwave("run", case(EVERYTHING), *sets("time.end=0.5"))

@@ -67,7 +67,7 @@ def test_result_opens_in_xarray_with_named_axes(hamwave, case):
 
 
 def test_dg_group_holds_the_discrete_solution(hamwave, case):
-    run = hamwave.json("run", case(EVERYTHING))
+    run = hamwave.json("run", case(EVERYTHING), *sets("time.end=5", "time.step=0.05"))
     with h5py.File(OUT / "solution.h5", "r") as file:
         dg = file["dg"]
         assert file["remeshing/count"][-1] == run["remeshing"]["count"] > 0
