@@ -1,5 +1,7 @@
 #!/usr/bin/env python3
-"""Stores a sample of each file format, for tests/cli/test_samples.py. Usage: make_samples.py HAMWAVE
+"""Stores a sample of each file format, for tests/cli/test_samples.py.
+
+Usage: make_samples.py HAMWAVE
 
 They go into a folder named for the program's version. Run it for each release that changes what is
 saved, and never again for a version that is out: later ones must read its samples as they are.
@@ -13,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 HERE = Path(__file__).resolve().parent
-LARGEST = 400_000  # bytes in a sample
+LARGEST = 600_000  # bytes in a sample
 
 ADAPTIVE = """\
 [equation]
@@ -27,7 +29,7 @@ exact = sech(sqrt(2)/2*wrap(x - 2*t))^2
 degree = 3
 cells = 4
 [time]
-end = 8
+end = 3
 tolerance = 1e-3
 integrator = galerkin(order=4)
 [adapt]
@@ -102,12 +104,16 @@ class Maker:
     def adaptive(self) -> None:
         """Stopped between two outputs, after a remesh. Another mesh may follow on other kernels."""
         (self.work / "adaptive.ini").write_text(ADAPTIVE)
-        self.call("run", "adaptive.ini", "-o", "adaptive", "--set=time.end=5")
+        for end in range(2, 20):
+            run = self.json("run", "adaptive.ini", "-o", "adaptive", "--force",
+                            f"--set=time.end={end}")
+            if run["remeshing"]["count"]:
+                break
         for _ in range(2):
-            run = self.json("resume", "adaptive", "--set=time.end=8", "--walltime=0")
+            run = self.json("resume", "adaptive", f"--set=time.end={end + 3}", "--walltime=0")
         if run["status"] != "stopped" or not run["remeshing"]["count"] or run["time"] % 1 == 0:
             sys.exit(f"the adaptive sample does not stop where it should: {run}")
-        self.keep_run("adaptive", 8, 0.5)
+        self.keep_run("adaptive", end + 3, 0.5)
 
     def fixed(self) -> None:
         """Finished after an extension, on a mesh from a file."""
