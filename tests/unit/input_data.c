@@ -40,6 +40,7 @@ static void test_every_layout_reads_alike(void)
         ",note,u,x,u_x\n0,\"a, b\",1,0,\n1,,-0.25,0.5,7\n2,c,1e-100,1,\n3,d,\"1,200.5\",1.5,\n",
         "x|height\nm|cm\n1.5|1200.5\n1|1e-100\n0.5|-0.25\n0|1\n",
         "x,u\n-,-\n0,1\n0.5,-0.25\n1,1e-100\n1.5,1200.5\n",
+        "    4\n0 1\n0.5 -0.25\n1 1e-100\n1.5 1200.5\n",
         "Soliton at t = 0\nN 4\n0 1\n0.5 -0.25\n1 1e-100\n1.5 1200.5\n",
         "0 0.5 1 1.5\n1 -0.25 1e-100 1200.5\n",
     };
@@ -84,6 +85,8 @@ static void test_doubt_is_refused(void)
         {"0 1\n1 2\n2 3\n(3) (4)\n", "u.csv:4: '(3)' is not a number"},
         {"-,1.5\n1,2.5\n2,3.5\n", "u.csv:1: '-'"},
         {"0\t\n1\t2\n2\t3\n", "u.csv:2: this row has 2 values, but the data start on line 1"},
+        {"4\n0.5\n1.5\n2.5\n0.5\n", "u.csv:1: this is ambiguous: it may count"},
+        {"5\n0 1\n1 2\n2 3\n3 4\n", "u.csv:2: this row has 2 values"},
         {"0 abc\n1 2\n2 3\n3 4\n", "u.csv:1: 'abc'"},
         {"0 1\n1 2\nsecond block\n2 3\n", "u.csv:3: 'second'"},
         {"x,u\n0,1.5\n1,\n2,3\n", "u.csv:3: a value is missing"},

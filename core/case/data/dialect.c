@@ -8,6 +8,7 @@
 
 /* The rows that the dialect is judged by, and the lines above the data that may be their header. */
 enum { PROBED_ROWS = 2000, PROBED_BYTES = 1 << 20, HEADER_LINES = 20, FEWEST_ACROSS = 4 };
+enum { FEWEST_COUNTED = 4 };
 
 /* In the order that settles a tie. */
 static const char separators[] = "\t;|, ";
@@ -44,13 +45,18 @@ void hw_dialect_pack(GPtrArray *cells)
     g_ptr_array_set_size(cells, (int)kept);
 }
 
+static gboolean is_row(const char *line)
+{
+    return line[strspn(line, " \t\f\v;|,\"")] && !hw_row_comment(line);
+}
+
 static void gather_rows(Probe *probe)
 {
     size_t bytes = 0;
 
     for (guint i = 0; i < probe->lines->len && probe->rows->len < PROBED_ROWS; i++) {
         const char *line = probe->lines->pdata[i];
-        if (!line[strspn(line, " \t\f\v;|,\"")] || hw_row_comment(line))
+        if (!is_row(line))
             continue;
         g_array_append_val(probe->rows, i);
         bytes += strlen(line);
@@ -188,6 +194,36 @@ static guint find_first_row(Probe *probe, char separator)
     return typical;
 }
 
+/* Whether the row holds just the number of those below it, as Fortran programs write it. */
+static gboolean is_count(const Probe *probe, guint row)
+{
+    g_autofree char *text = g_strstrip(g_strdup(line_of(probe, row)));
+    guint64 count = 0;
+    guint below = 0;
+
+    if (!g_ascii_string_to_unsigned(text, 10, FEWEST_COUNTED, G_MAXUINT, &count, NULL))
+        return FALSE;
+    for (guint i = g_array_index(probe->rows, guint, row) + 1; i < probe->lines->len; i++)
+        below += is_row(probe->lines->pdata[i]) ? 1 : 0;
+    return below == count;
+}
+
+/* Moves `row` past a count. Above one column of u it could be a value; of nodes, it is one. */
+static gboolean pass_count(Probe *probe, char separator, guint *row, GError **error)
+{
+    if (*row + 1 >= probe->rows->len || !is_count(probe, *row))
+        return TRUE;
+    split(probe, line_of(probe, *row + 1), separator);
+    if (probe->cells->len > 1)
+        ++*row;
+    else if (probe->with_u)
+        return hw_fail(error, HW_ERROR_INPUT,
+                       "%s:%u: this is ambiguous: it may count the rows below it, or be the first "
+                       "value. Put # before a count, or .0 after a value",
+                       probe->name, g_array_index(probe->rows, guint, *row) + 1);
+    return TRUE;
+}
+
 /* Notes the columns that the row last split names. FALSE if it names one twice. */
 static gboolean read_headings(const Probe *probe, HwDialect *dialect)
 {
@@ -284,6 +320,8 @@ static gboolean find(Probe *probe, HwDialect *dialect, GError **error)
         return FALSE;
 
     guint row = find_first_row(probe, dialect->separator);
+    if (!pass_count(probe, dialect->separator, &row, error))
+        return FALSE;
     dialect->first_line = g_array_index(probe->rows, guint, row);
     split(probe, line_of(probe, row), dialect->separator);
     dialect->width = probe->cells->len;
