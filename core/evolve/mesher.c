@@ -286,6 +286,32 @@ static size_t try_scale(Mesher *mesher, double scale, GArray *nodes)
     return cells;
 }
 
+/* Widens all wishes by about the least factor that brings the mesh within max_cells. */
+static void economise(Mesher *mesher, GArray *nodes)
+{
+    const HwMeshRules *rules = mesher->rules;
+    double tight = 1;
+    double loose = 2;
+
+    while (try_scale(mesher, loose, nodes) > rules->max_cells) {
+        if (loose > 1e30) {
+            g_array_set_size(nodes, 0);
+            g_array_append_vals(nodes, rules->nodes, (guint)rules->cells + 1);
+            return;
+        }
+        tight = loose;
+        loose *= loose;
+    }
+    while (loose > 1.01 * tight) {
+        double middle = sqrt(tight * loose);
+        if (try_scale(mesher, middle, nodes) > rules->max_cells)
+            tight = middle;
+        else
+            loose = middle;
+    }
+    try_scale(mesher, loose, nodes);
+}
+
 GArray *hw_mesh_make(const HwMeshRules *rules, const GArray *wishes, HwMeshLimit *limit)
 {
     g_autoptr(GArray) all = gather(rules, wishes);
@@ -296,22 +322,15 @@ GArray *hw_mesh_make(const HwMeshRules *rules, const GArray *wishes, HwMeshLimit
     Mesher mesher = {rules, .ramps = ramps, .first_ramp = first_ramp, .counts = counts,
                      .pieces = pieces};
     GArray *nodes = g_array_new(FALSE, FALSE, sizeof(double));
-    double scale = 1;
 
     find_ends(&mesher, all);
     paint(&mesher, all);
-    size_t cells = try_scale(&mesher, scale, nodes);
+    size_t cells = try_scale(&mesher, 1, nodes);
     *limit = cells > rules->max_cells ? HW_MESH_AT_MAX_CELLS
              : mesher.clipped         ? HW_MESH_AT_MAX_LEVEL
                                       : HW_MESH_FREE;
-    for (int i = 0; i < 60 && cells > rules->max_cells; i++) {
-        scale *= (double)cells / (double)rules->max_cells * (1.02 + 0.01 * i * i);
-        cells = try_scale(&mesher, scale, nodes);
-    }
-    if (cells > rules->max_cells) {
-        g_array_set_size(nodes, 0);
-        g_array_append_vals(nodes, rules->nodes, (guint)rules->cells + 1);
-    }
+    if (cells > rules->max_cells)
+        economise(&mesher, nodes);
     g_free(mesher.ends);
     g_free(mesher.wished);
     return nodes;

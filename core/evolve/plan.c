@@ -123,6 +123,9 @@ void hw_plan_tune_span(HwSimulation *simulation, const HwPlan *plan)
     double margin = MAX((double)plan->nodes->len - base, 0.05 * base);
     double best = sqrt(cost * base * adapt->span / margin);
 
+    /* Cells that are scarce are better spent on the waves than on their path. */
+    if (adapt->mesh_limit == HW_MESH_AT_MAX_CELLS)
+        best = 0;
     adapt->span = CLAMP(sqrt(best * adapt->span), 2 * cost, most_span);
 }
 

@@ -63,6 +63,8 @@ static void test_mesh_keeps_the_rules(void)
         g_autoptr(GArray) nodes = hw_mesh_make(&rules, wishes, &limit);
 
         assert_within_rules(&rules, nodes);
+        if (limit == HW_MESH_AT_MAX_CELLS && rules.max_cells > 50)
+            g_assert_cmpfloat(nodes->len, >, 0.8 * (double)rules.max_cells);
         limits_met[limit]++;
     }
     for (int limit = 0; limit < 3; limit++)
