@@ -125,7 +125,7 @@ static void test_refusals(void)
 
         g_test_message("%s: %s", refusals[i][0], error ? error->message : "accepted");
         g_assert_null(trial);
-        g_assert_nonnull(strstr(error->message, refusals[i][1]));
+        g_assert_true(error && strstr(error->message, refusals[i][1]));
     }
 }
 
