@@ -16,7 +16,8 @@ static HwStatus describe(HwModule *self, HwMethod *method)
     method->coupling[0][0] = method->mean[0] = 0.5;
 
     method->mend = degree < 0;
-    method->points = method->mend ? 2 : degree > 2 ? (degree + 1) / 2 : 1;
+    /* With two points, defects just under round-off go unmended and add up to a drift. */
+    method->points = method->mend ? 3 : degree > 2 ? (degree + 1) / 2 : 1;
     double points[HW_MAX_POINTS];
     double weights[HW_MAX_POINTS];
     self->host->gauss(method->points, points, weights);

@@ -53,7 +53,7 @@ static HwStatus describe(HwModule *self, HwMethod *method)
     /* phi_k f'(U) has degree m s - 1 for an f of degree m. No rule is exact for other f. */
     const int exact = ((degree > 2 ? degree : 2) * stages + 1) / 2;
     method->mend = degree < 0 || exact > HW_MAX_POINTS;
-    method->points = method->mend ? stages + 1 : exact;
+    method->points = method->mend ? (stages > 1 ? stages + 1 : 3) : exact;
     fill_quadrature(self->host, method);
 
     method->start[0] = method->advance[0] = 1;
