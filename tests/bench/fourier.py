@@ -20,8 +20,8 @@ class Problem:
     cubic: float
     quartic: float
     exact: Callable[[np.ndarray, float], np.ndarray]
-    points: int  # with `steps`, the peer's cheapest settings that reach the finish
-    steps: int
+    # Points, and the fewest steps that then reach the finish. Which is quickest depends on FFTW.
+    settings: list[tuple[int, int]]
 
 
 def snoidal(x: np.ndarray, t: float) -> np.ndarray:
@@ -46,10 +46,10 @@ def collision(x: np.ndarray, t: float) -> np.ndarray:
 
 
 PROBLEMS = [
-    Problem("snoidal", 16 * ellipk(0.81), 100, 0, 0.5, snoidal, 128, 34457),
-    Problem("soliton", 200, 50, -1, 0, soliton(200), 640, 13731),
-    Problem("collision", 400, 350, -1, 0, collision, 640, 11506),
-    Problem("channel", 2000, 500, -1, 0, soliton(2000), 6144, 351820),
+    Problem("snoidal", 16 * ellipk(0.81), 100, 0, 0.5, snoidal, [(128, 34457), (112, 34563)]),
+    Problem("soliton", 200, 50, -1, 0, soliton(200), [(512, 13021), (640, 13021)]),
+    Problem("collision", 400, 350, -1, 0, collision, [(512, 11181), (640, 11001)]),
+    Problem("channel", 2000, 500, -1, 0, soliton(2000), [(6144, 351820)]),
 ]
 
 

@@ -38,9 +38,10 @@ def time_to_accuracy(bench: Bench) -> None:
     program = fourier.build(bench)
     rows = []
     for problem in fourier.PROBLEMS:
-        ours, peer = bench.side_by_side(
+        ours, *peers = bench.side_by_side(
             partial(bench.run, case(problem.name)),
-            partial(fourier.run, program, problem, problem.points, problem.steps))
+            *(partial(fourier.run, program, problem, *setting) for setting in problem.settings))
+        peer = min(peers, key=lambda result: result["time"])
         ratio, goal = peer["time"] / ours["time"], SPEED_UP[problem.name]
         met = ratio >= goal and ours["error"]["l2"] <= fourier.FINISH and drift(ours) < 1e-12
         rows.append([problem.name, f"{peer['time']:.3f}", f"{peer['error']['l2']:.1e}",
@@ -72,8 +73,8 @@ def work_precision(bench: Bench) -> None:
         once = Bench(bench.build, bench.folder, 1 if slow else bench.repeats)
         pairs = []
         for decades in (2, 1, 0) if slow else (2, 1, 0, -1, -2):
-            points = fourier.quick_size(problem.points * (1 - 0.1 * decades))
-            steps = round(problem.steps / 10 ** (decades / 4))
+            points = fourier.quick_size(problem.settings[0][0] * (1 - 0.1 * decades))
+            steps = round(problem.settings[0][1] / 10 ** (decades / 4))
             settings = scaled_settings(problem.name, 10.0**decades)
             pairs.append(once.side_by_side(partial(bench.run, case(problem.name), *settings),
                                            partial(fourier.run, program, problem, points, steps)))
