@@ -12,9 +12,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define MAX_DEGREE 20
-#define MAX_POINTS (3 * MAX_DEGREE + 1)
-
 static const HwParameter parameters[] = {
     HW_REAL_PARAMETER("rate", "-1", -1, HUGE_VAL,
                       "K in exp(K t); 0 leaves the computable part, and -1 takes the theorem's"),
@@ -38,8 +35,8 @@ enum {
     PENDING,      /* the integral since then, as far as round-off lets it be known */
     TRANSFERS,    /* the sum of the energy norms of R's jumps at changes of mesh */
     LAST_TIME,    /* the middle of the last mean's step; 0 if there is none on this mesh */
-    LARGEST_C4,
-    SECOND_NORM, /* the factors of C_4 that come from the initial data */
+    LARGEST_C4,   /* without C_reg and the amplitude of g */
+    SECOND_NORM,  /* the factors of C_4 that come from the initial data */
     FIRST_NORM,
     MEMORY
 };
@@ -47,84 +44,83 @@ enum {
 /* Fields of the rich space. A pair is U followed by f'(U) / b. */
 enum { NOW, NOW_FLUX, LAST, LAST_FLUX, CHANGE, CHANGE_FLUX, PLAIN, W, G, WORK, FIELDS };
 
-typedef struct Mesh {
-    HwSpace *space, *rich; /* of degree q, and of degree q + 1 with a stiff penalty */
-    size_t size;           /* of a rich field */
+typedef struct Room {
+    HwSpace *space;
+    size_t size; /* of a field */
     double *field[FIELDS];
-} Mesh;
+} Room;
 
 typedef struct State {
     int power, linear;
-    double alpha, rate, constants, c_reg;
-    double clock, flux_weight, amplitude;
+    double rate, clock, flux_weight, amplitude;
     double memory[MEMORY];
-    Mesh mesh;
+    HwSpace *plain; /* the solution's */
+    Room rich;      /* one degree higher, with a stiff penalty */
 } State;
-
-static HwStatus out_of_memory(HwModule *self)
-{
-    self->host->fail(self, HW_FAIL, "out of memory");
-    return HW_FAIL;
-}
 
 static HwStatus create(HwModule *self)
 {
     const HwHost *host = self->host;
-    const HwEquation *equation = self->equation;
-    const double *f = equation->coefficients;
+    const double *f = self->equation->coefficients, b = self->equation->dispersion;
     State *state = self->state;
 
-    state->power = equation->degree;
-    if (state->power == 2 || (state->power == 4 && f[2] == 0 && f[3] == 0))
-        state->alpha = f[state->power] / equation->dispersion;
-    if (!(state->alpha > 0))
-        return host->fail(
-            self, HW_UNSUPPORTED,
-            "the bound is proved only for f = alpha u^2 and f = alpha u^4, with alpha "
-            "of the sign of the dispersion; companion serves for any f");
+    state->power = self->equation->degree;
+    const int proved = state->power == 2 || (state->power == 4 && f[2] == 0 && f[3] == 0);
+    const double alpha = proved ? f[state->power] / b : 0;
+    if (!(alpha > 0))
+        return host->fail(self, HW_UNSUPPORTED,
+                          "it is proved only for f = alpha u^2 and f = alpha u^4, with alpha of "
+                          "the sign of the dispersion; companion serves for any f");
     state->rate = host->number(self, "rate");
     state->linear = strcmp(host->text(self, "growth"), "linear") == 0;
     if (state->linear && (state->power != 2 || state->rate >= 0))
-        return host->fail(self, HW_UNSUPPORTED,
-                          "growth=linear needs a quadratic f, and has no rate");
+        return host->fail(self, HW_UNSUPPORTED, "growth=linear needs a quadratic f, and no rate");
     if (state->rate < 0 && state->rate != -1)
-        return host->fail(self, HW_UNSUPPORTED,
-                          "the rate must be at least 0, or -1 for the theorem's");
-    state->constants = host->number(self, "c_a") * host->number(self, "c_b");
-    state->c_reg = host->number(self, "c_reg");
+        return host->fail(self, HW_UNSUPPORTED, "the rate is at least 0, or -1 for the theorem's");
 
-    const double stretch = state->power == 2 ? sqrt(2 * state->alpha) : 1; /* of x */
-    state->clock = fabs(equation->dispersion) * pow(stretch, 3);
+    const double stretch = state->power == 2 ? sqrt(2 * alpha) : 1; /* of x */
+    state->clock = fabs(b) * pow(stretch, 3);
     state->flux_weight = 1 / (stretch * stretch);
-    state->amplitude = sqrt(4 * state->alpha);
+    state->amplitude = sqrt(4 * alpha);
     return HW_OK;
+}
+
+static void close_room(const HwHost *host, Room *room)
+{
+    host->space_free(room->space);
+    free(room->field[0]);
+    *room = (Room){0};
+}
+
+static HwStatus open_room(HwModule *self, size_t cells, const double *nodes, int degree,
+                          double penalty, Room *room)
+{
+    room->size = cells * (size_t)(degree + 1);
+    room->space = self->host->space_new(self, cells, nodes, degree, penalty);
+    room->field[0] = calloc(FIELDS * room->size + 1, sizeof(double));
+    if (!room->field[0])
+        self->host->fail(self, HW_FAIL, "out of memory");
+    for (int i = 1; room->field[0] && i < FIELDS; i++)
+        room->field[i] = room->field[i - 1] + room->size;
+    return room->space && room->field[0] ? HW_OK : HW_FAIL;
 }
 
 static void destroy(HwModule *self)
 {
-    Mesh *mesh = &((State *)self->state)->mesh;
-
-    self->host->space_free(mesh->space);
-    self->host->space_free(mesh->rich);
-    free(mesh->field[0]);
-    *mesh = (Mesh){0};
+    self->host->space_free(((State *)self->state)->plain);
+    close_room(self->host, &((State *)self->state)->rich);
 }
 
 static HwStatus adopt(HwModule *self, const HwSpace *space)
 {
-    Mesh *mesh = &((State *)self->state)->mesh;
+    State *state = self->state;
     const int q = space->degree;
 
     destroy(self);
-    mesh->size = space->cells * (size_t)(q + 2);
-    mesh->space = self->host->space_new(self, space->cells, space->nodes, q, space->penalty);
-    mesh->rich =
-        self->host->space_new(self, space->cells, space->nodes, q + 1, 1e3 * space->penalty);
-    if (!(mesh->field[0] = calloc(FIELDS * mesh->size, sizeof(double))))
-        return out_of_memory(self);
-    for (int i = 1; i < FIELDS; i++)
-        mesh->field[i] = mesh->field[i - 1] + mesh->size;
-    return mesh->space && mesh->rich ? HW_OK : HW_FAIL;
+    state->plain = self->host->space_new(self, space->cells, space->nodes, q, space->penalty);
+    if (!state->plain)
+        return HW_FAIL;
+    return open_room(self, space->cells, space->nodes, q + 1, 1e3 * space->penalty, &state->rich);
 }
 
 /* ---- On one state ---- */
@@ -162,83 +158,62 @@ static double weighted_square(const HwSpace *space, const double *w, size_t cell
     return h * h * h * sum;
 }
 
-/* The integral of w^power w_x^2 or of w^power, for a polynomial of at most the sixth degree. */
-static double integrate(const HwHost *host, const HwSpace *space, const double *w, int power,
-                        int with_slope)
+/* Completes the pair whose first field is w, without the constant that a linear term of f adds. */
+static HwStatus add_flux(HwModule *self, const Room *room, double *w)
 {
-    const int count = 3 * space->degree + 1;
-    double points[MAX_POINTS];
-    double weights[MAX_POINTS];
-    double sum = 0;
+    double *flux = w + room->size;
+    const HwStatus status = self->host->flux(self->equation, room->space, w, flux);
 
-    host->gauss(count, points, weights);
-    for (int i = 0; i < count; i++) {
-        double p[2][MAX_DEGREE + 1];
-        const double *c = w;
-
-        host->legendre(space->degree, 0, points[i], p[0]);
-        host->legendre(space->degree, 1, points[i], p[1]);
-        for (size_t j = 0; j < space->cells; j++) {
-            const double radius = (space->nodes[j + 1] - space->nodes[j]) / 2;
-            double value = 0;
-            double slope = 0;
-
-            for (int k = 0; k <= space->degree; k++, c++) {
-                value += *c * p[0][k];
-                slope += *c * p[1][k];
-            }
-            sum += weights[i] * pow(value, power) * (with_slope ? slope * slope / radius : radius);
-        }
-    }
-    return sum;
-}
-
-static HwStatus make_pair(HwModule *self, const double *u, double *pair)
-{
-    const Mesh *mesh = &((State *)self->state)->mesh;
-
-    recast(mesh->space, u, mesh->rich, pair);
-    const HwStatus status = self->host->flux(self->equation, mesh->rich, pair, pair + mesh->size);
-    for (size_t i = mesh->size; i < 2 * mesh->size; i++)
-        pair[i] /= self->equation->dispersion;
+    for (size_t i = 0; i < room->size; i += (size_t)room->space->degree + 1)
+        flux[i] -= self->equation->coefficients[1];
+    for (size_t i = 0; i < room->size; i++)
+        flux[i] /= self->equation->dispersion;
     return status;
 }
 
-/* Fills PLAIN with U and W with -V / b, both in the plain space, and G with g = D(W). */
-static void find_g(const HwHost *host, const Mesh *mesh, const double *pair)
+static HwStatus make_pair(HwModule *self, const double *u)
 {
-    recast(mesh->rich, pair, mesh->space, mesh->field[PLAIN]);
-    recast(mesh->rich, pair + mesh->size, mesh->space, mesh->field[WORK]);
-    host->stiffness(mesh->space, mesh->field[PLAIN], mesh->field[W]);
-    for (size_t i = 0; i < mesh->size - mesh->space->cells; i++)
-        mesh->field[W][i] += mesh->field[WORK][i];
-    host->reconstruct(mesh->space, mesh->field[W], mesh->field[G]);
+    const State *state = self->state;
+
+    recast(state->plain, u, state->rich.space, state->rich.field[NOW]);
+    return add_flux(self, &state->rich, state->rich.field[NOW]);
+}
+
+/* Fills PLAIN with U and W with -V / b, both in the plain space, and G with g = D(W). */
+static void find_g(const HwHost *host, const State *state, const double *pair)
+{
+    double *const *field = state->rich.field;
+
+    recast(state->rich.space, pair, state->plain, field[PLAIN]);
+    recast(state->rich.space, pair + state->rich.size, state->plain, field[WORK]);
+    host->stiffness(state->plain, field[PLAIN], field[W]);
+    for (size_t i = 0; i < state->rich.size - state->plain->cells; i++)
+        field[W][i] += field[WORK][i];
+    host->reconstruct(state->plain, field[W], field[G]);
 }
 
 /* eta^2 of a pair, or of its rate of change. Adds each cell's share to `cells`, unless NULL. */
 static double eta_square(const HwHost *host, const State *state, const double *pair, double *cells)
 {
-    const Mesh *mesh = &state->mesh;
-    const HwSpace *space = mesh->space;
-    double *residual = mesh->field[G];
-    double *work = mesh->field[WORK];
+    const HwSpace *space = state->plain;
+    const double *x = space->nodes;
+    double *residual = state->rich.field[G], *work = state->rich.field[WORK];
     double sum = 0;
 
-    find_g(host, mesh, pair);
-    memcpy(work, pair, mesh->size * sizeof(double));
-    differentiate(mesh->rich, work);
-    differentiate(mesh->rich, work);
-    for (size_t i = 0; i < mesh->size; i++)
-        residual[i] += work[i] - pair[mesh->size + i];
+    find_g(host, state, pair);
+    memcpy(work, pair, state->rich.size * sizeof(double));
+    differentiate(state->rich.space, work);
+    differentiate(state->rich.space, work);
+    for (size_t i = 0; i < state->rich.size; i++)
+        residual[i] += work[i] - pair[state->rich.size + i];
 
     double *jumps[3] = {work, work + space->cells, work + 2 * space->cells};
-    host->jumps(space, 0, mesh->field[PLAIN], jumps[0]);
-    host->jumps(space, 1, mesh->field[PLAIN], jumps[1]);
-    host->jumps(space, 0, mesh->field[W], jumps[2]);
+    host->jumps(space, 0, state->rich.field[PLAIN], jumps[0]);
+    host->jumps(space, 1, state->rich.field[PLAIN], jumps[1]);
+    host->jumps(space, 0, state->rich.field[W], jumps[2]);
     for (size_t j = 0, before = space->cells - 1; j < space->cells; before = j++) {
-        const double *x = space->nodes;
         const double gap = (x[before + 1] - x[before] + (x[j + 1] - x[j])) / 2;
-        const double inside = weighted_square(mesh->rich, residual, j);
+        const double inside = weighted_square(state->rich.space, residual, j);
         const double node =
             space->penalty * jumps[0][j] * jumps[0][j] / gap +
             gap * (jumps[1][j] * jumps[1][j] + state->flux_weight * jumps[2][j] * jumps[2][j]);
@@ -253,103 +228,75 @@ static double eta_square(const HwHost *host, const State *state, const double *p
 }
 
 /* |||U^d|||+^2, for the U in PLAIN. */
-static double discontinuous_square(const HwHost *host, const Mesh *mesh)
+static double discontinuous_square(const HwHost *host, const State *state)
 {
-    double *part = mesh->field[WORK];
+    double *part = state->rich.field[WORK];
 
-    host->discontinuous_part(mesh->space, mesh->field[PLAIN], part);
-    double sum = pow(host->norm(mesh->space, part, NULL), 2);
-    differentiate(mesh->space, part);
-    differentiate(mesh->space, part);
-    for (size_t j = 0; j < mesh->space->cells; j++)
-        sum += weighted_square(mesh->space, part, j);
+    host->discontinuous_part(state->plain, state->rich.field[PLAIN], part);
+    double sum = pow(host->norm(state->plain, part, NULL), 2);
+    differentiate(state->plain, part);
+    differentiate(state->plain, part);
+    for (size_t j = 0; j < state->plain->cells; j++)
+        sum += weighted_square(state->plain, part, j);
     return sum;
 }
 
-/* Leaves R in the field NOW, found as in the estimator `reconstruction`. */
-static HwStatus reconstruct(HwModule *self, const double *u)
+/* Writes R, found as in the estimator `reconstruction`, in a space that holds it exactly. */
+static HwStatus reconstruct(HwModule *self, const double *u, const HwSpace *space, double *out)
 {
-    const Mesh *mesh = &((State *)self->state)->mesh;
-    double *r = mesh->field[NOW];
-    double *load = mesh->field[G];
-    double *work = mesh->field[WORK];
-    HwStatus status = make_pair(self, u, r);
+    const Room *rich = &((State *)self->state)->rich;
+    double *r = rich->field[NOW], *load = rich->field[G], *work = rich->field[WORK];
+    const HwSource source = {.size = sizeof source, .space = rich->space, .field = r};
+    HwStatus status = make_pair(self, u);
 
-    find_g(self->host, mesh, r);
-    self->host->stiffness(mesh->rich, r, work);
-    for (size_t i = 0; i < mesh->size; i++)
-        load[i] -= mesh->field[NOW_FLUX][i] + work[i];
+    find_g(self->host, self->state, r);
+    self->host->stiffness(rich->space, r, work);
+    for (size_t i = 0; i < rich->size; i++)
+        load[i] -= rich->field[NOW_FLUX][i] + work[i];
     if (status == HW_OK)
-        status = self->host->helmholtz(self, mesh->rich, load, work);
-    for (size_t i = 0; i < mesh->size; i++)
+        status = self->host->helmholtz(self, rich->space, load, work);
+    for (size_t i = 0; i < rich->size; i++)
         r[i] += work[i];
-    self->host->discontinuous_part(mesh->rich, r, work);
-    for (size_t i = 0; i < mesh->size; i++)
+    self->host->discontinuous_part(rich->space, r, work);
+    for (size_t i = 0; i < rich->size; i++)
         r[i] -= work[i];
-    return status;
+    return status == HW_OK ? self->host->project(self, space, &source, out) : status;
 }
 
 /* ---- Along the run ---- */
 
-/* A space to compare fields in, and two fields of it. */
-typedef struct Bench {
-    HwSpace *space;
-    double *first, *second;
-} Bench;
-
-static HwStatus open_bench(HwModule *self, size_t cells, const double *nodes, int degree,
-                           double penalty, Bench *bench)
+/* The energy of NOW less LAST, which it spoils. */
+static HwStatus measure_distance(HwModule *self, const Room *room, double *energy)
 {
-    if (!(bench->space = self->host->space_new(self, cells, nodes, degree, penalty)))
-        return HW_FAIL;
-    const size_t size = bench->space->cells * (size_t)(degree + 1);
-    if (!(bench->first = calloc(2 * size, sizeof(double))))
-        return out_of_memory(self);
-    bench->second = bench->first + size;
-    return HW_OK;
+    double *w = room->field[NOW];
+
+    for (size_t i = 0; i < room->size; i++)
+        w[i] -= room->field[LAST][i];
+    const HwStatus status = add_flux(self, room, w);
+    *energy = fabs(self->host->dot(room->space, w, w + room->size)) / ((State *)self->state)->power;
+    differentiate(room->space, w);
+    *energy += self->host->dot(room->space, w, w) / 2;
+    return status;
 }
 
-/* Projects the present R onto the bench, which holds it exactly. */
-static HwStatus lay_out(HwModule *self, const double *u, const Bench *bench, double *out)
-{
-    const Mesh *mesh = &((State *)self->state)->mesh;
-    const HwSource r = {.size = sizeof r, .space = mesh->rich, .field = mesh->field[NOW]};
-    const HwStatus status = reconstruct(self, u);
-
-    return status == HW_OK ? self->host->project(self, bench->space, &r, out) : status;
-}
-
-/* Frees the bench, and gives the energy of the difference of its fields if all went well. */
-static double close_bench(HwModule *self, HwStatus status, const Bench *bench)
-{
-    const State *state = self->state;
-    double energy = 0;
-
-    if (status == HW_OK) {
-        for (double *w = bench->first, *other = bench->second; w < bench->second;)
-            *w++ -= *other++;
-        energy = integrate(self->host, bench->space, bench->first, 0, 1) / 2 +
-                 state->alpha * integrate(self->host, bench->space, bench->first, state->power, 0);
-    }
-    self->host->space_free(bench->space);
-    free(bench->first);
-    return energy;
-}
-
-static void measure_data(HwModule *self, const Bench *bench)
+/* For the u in LAST. With a the amplitude, its flux is n = a^2 u^3, which gives the powers. */
+static HwStatus measure_data(HwModule *self, const Room *room)
 {
     State *state = self->state;
-    const HwSpace *space = bench->space;
-    const double *u = bench->first;
-    const double square = state->amplitude * state->amplitude;
+    const HwSpace *space = room->space;
+    double (*dot)(const HwSpace *, const double *, const double *) = self->host->dot;
+    double *u = memcpy(room->field[NOW], room->field[LAST], room->size * sizeof(double));
+    const HwStatus status = add_flux(self, room, u);
+    double *n = u + room->size;
+    const double fourth = dot(space, n, u), sixth = dot(space, n, n);
 
-    recast(space, u, space, bench->second);
-    differentiate(space, bench->second);
-    state->memory[SECOND_NORM] = sqrt(square * integrate(self->host, space, bench->second, 0, 1) +
-                                      5 * pow(square, 2) * integrate(self->host, space, u, 2, 1) +
-                                      pow(square, 3) * integrate(self->host, space, u, 6, 0) / 2);
-    state->memory[FIRST_NORM] = sqrt(square * integrate(self->host, space, u, 0, 1) +
-                                     pow(square, 2) * integrate(self->host, space, u, 4, 0));
+    differentiate(space, u);
+    differentiate(space, n);
+    state->memory[FIRST_NORM] = state->amplitude * sqrt(dot(space, u, u) + fourth);
+    const double mixed = fabs(dot(space, n, u)) / 3; /* a^2 ||u u_x||^2 */
+    differentiate(space, u);
+    state->memory[SECOND_NORM] = state->amplitude * sqrt(dot(space, u, u) + 5 * mixed + sixth / 2);
+    return status;
 }
 
 /* The initial data stand in for u by their projection four degrees higher. */
@@ -357,21 +304,20 @@ static HwStatus start(HwModule *self, const HwSnapshot *first)
 {
     State *state = self->state;
     const HwSpace *space = first->space;
-    const int degree = space->degree + 4 < MAX_DEGREE ? space->degree + 4 : MAX_DEGREE;
-    Bench bench = {0};
+    const int degree = space->degree < 16 ? space->degree + 4 : 20;
+    Room room = {0};
     HwStatus status = adopt(self, space);
 
     memset(state->memory, 0, sizeof state->memory);
     state->memory[COVERED] = first->time;
     if (status == HW_OK)
-        status = open_bench(self, space->cells, space->nodes, degree, 25 * space->penalty, &bench);
+        status = open_room(self, space->cells, space->nodes, degree, 25 * space->penalty, &room);
     if (status == HW_OK &&
-        (status = self->host->initial(self, bench.space, bench.first)) == HW_OK) {
-        if (state->power == 4)
-            measure_data(self, &bench);
-        status = lay_out(self, first->u, &bench, bench.second);
-    }
-    state->memory[FIRST_ENERGY] = close_bench(self, status, &bench);
+        (status = self->host->initial(self, room.space, room.field[LAST])) == HW_OK &&
+        (status = measure_data(self, &room)) == HW_OK &&
+        (status = reconstruct(self, first->u, room.space, room.field[NOW])) == HW_OK)
+        status = measure_distance(self, &room, &state->memory[FIRST_ENERGY]);
+    close_room(self->host, &room);
     return status;
 }
 
@@ -386,14 +332,14 @@ static void settle(double *memory, double time)
 static HwStatus remesh(HwModule *self, const HwSnapshot *before, const HwSnapshot *after)
 {
     State *state = self->state;
-    const HwSpace *a = before->space;
-    const HwSpace *b = after->space;
+    const HwSpace *a = before->space, *b = after->space;
     double *nodes = malloc((a->cells + b->cells + 2) * sizeof(double));
+    double energy = 0;
     size_t count = 0;
-    Bench bench = {0};
+    Room room = {0};
 
     if (!nodes)
-        return out_of_memory(self);
+        return self->host->fail(self, HW_FAIL, "out of memory");
     for (size_t i = 0, j = 0; i <= a->cells && j <= b->cells; count++) {
         nodes[count] = fmin(a->nodes[i], b->nodes[j]);
         i += a->nodes[i] == nodes[count];
@@ -401,101 +347,82 @@ static HwStatus remesh(HwModule *self, const HwSnapshot *before, const HwSnapsho
     }
     const int degree = (a->degree > b->degree ? a->degree : b->degree) + 1;
     /* These cells may differ in width by any factor, and the penalty is never used. */
-    HwStatus status = open_bench(self, count - 1, nodes, degree, 1e100, &bench);
+    HwStatus status = open_room(self, count - 1, nodes, degree, 1e100, &room);
     free(nodes);
-    if (status == HW_OK && (status = lay_out(self, before->u, &bench, bench.first)) == HW_OK &&
-        (status = adopt(self, b)) == HW_OK)
-        status = lay_out(self, after->u, &bench, bench.second);
-    state->memory[TRANSFERS] += sqrt(2 * close_bench(self, status, &bench));
+    if (status == HW_OK &&
+        (status = reconstruct(self, before->u, room.space, room.field[LAST])) == HW_OK &&
+        (status = adopt(self, b)) == HW_OK &&
+        (status = reconstruct(self, after->u, room.space, room.field[NOW])) == HW_OK)
+        status = measure_distance(self, &room, &energy);
+    close_room(self->host, &room);
+    state->memory[TRANSFERS] += sqrt(2 * energy);
     state->memory[LAST_TIME] = 0;
     if (state->memory[PENDING] > 0)
         settle(state->memory, before->time);
     return status;
 }
 
-static HwStatus follow_c4(HwModule *self)
+static HwStatus follow_c4(HwModule *self, const Room *rich, double *memory)
 {
-    State *state = self->state;
-    const Mesh *mesh = &state->mesh;
-    const double *g = mesh->field[G];
+    double *g = rich->field[G], *smoothed = rich->field[WORK];
 
-    find_g(self->host, mesh, mesh->field[NOW]);
-    const HwStatus status = self->host->helmholtz(self, mesh->rich, g, mesh->field[WORK]);
-    const double c4 =
-        sqrt(self->host->dot(mesh->rich, g, mesh->field[WORK])) * state->memory[SECOND_NORM] +
-        sqrt(self->host->dot(mesh->rich, g, g)) * state->memory[FIRST_NORM];
-    state->memory[LARGEST_C4] =
-        fmax(state->memory[LARGEST_C4], state->c_reg * state->amplitude * c4);
+    find_g(self->host, self->state, rich->field[NOW]);
+    const HwStatus status = self->host->helmholtz(self, rich->space, g, smoothed);
+    const double c4 = sqrt(self->host->dot(rich->space, g, smoothed)) * memory[SECOND_NORM] +
+                      sqrt(self->host->dot(rich->space, g, g)) * memory[FIRST_NORM];
+    memory[LARGEST_C4] = fmax(memory[LARGEST_C4], c4);
     return status;
 }
 
 /* The eta of the round-off in a rich field's cell means, which reaches [W] through the penalty. */
 static double eta_of_round_off(const State *state, const double *u)
 {
-    const HwSpace *space = state->mesh.space;
-    const double modes = space->degree + 1;
+    const HwSpace *space = state->plain;
     double sum = 0;
 
-    for (size_t j = 0; j < space->cells; j++, u += space->degree + 2) {
-        const double h = space->nodes[j + 1] - space->nodes[j];
-        sum += *u * *u / (h * h * h);
-    }
-    return DBL_EPSILON * space->penalty * modes * modes * sqrt(state->flux_weight * sum);
+    for (size_t j = 0; j < space->cells; j++, u += space->degree + 2)
+        sum += *u * *u / pow(space->nodes[j + 1] - space->nodes[j], 3);
+    return DBL_EPSILON * space->penalty * pow(space->degree + 1, 2) *
+           sqrt(state->flux_weight * sum);
 }
 
 /* Sets PENDING from the change since the last mean. Returns whether that is final: on fine meshes,
  * the change over one short step is lost in round-off, and is then taken over several. */
-static int measure_change(const HwHost *host, State *state, const HwSnapshot *now)
+static int measure_change(const HwHost *host, State *state, const HwSnapshot *now, double constants)
 {
-    const Mesh *mesh = &state->mesh;
-    double *memory = state->memory;
-    double *change = mesh->field[CHANGE];
+    double *memory = state->memory, *change = state->rich.field[CHANGE];
 
-    for (size_t i = 0; i < 2 * mesh->size; i++)
-        change[i] = mesh->field[NOW][i] - mesh->field[LAST][i];
+    for (size_t i = 0; i < 2 * state->rich.size; i++)
+        change[i] = state->rich.field[NOW][i] - state->rich.field[LAST][i];
     const double eta = sqrt(eta_square(host, state, change, NULL));
-    const double rough = state->constants * sqrt(discontinuous_square(host, mesh));
+    const double rough = constants * sqrt(discontinuous_square(host, state));
     const double interval = now->time - now->tau / 2 - memory[LAST_TIME];
     const double stretch = (now->time - memory[COVERED]) / interval;
+    const double squares = 2 * (eta * eta + rough * rough) / (state->clock * interval);
 
-    memory[PENDING] =
-        stretch *
-        (state->linear ? eta + rough : 2 * (eta * eta + rough * rough) / (state->clock * interval));
-    return eta > 8 * eta_of_round_off(state, mesh->field[NOW]) ||
-           host->norm(mesh->rich, change, NULL) >
-               host->norm(mesh->rich, mesh->field[NOW], NULL) / 5;
+    memory[PENDING] = stretch * (state->linear ? eta + rough : squares);
+    return eta > 8 * eta_of_round_off(state, state->rich.field[NOW]) ||
+           host->norm(state->rich.space, change, NULL) >
+               host->norm(state->rich.space, state->rich.field[NOW], NULL) / 5;
 }
 
 /* The first rate of change on a mesh needs two means, and then stands for both of their steps. */
 static HwStatus advance(HwModule *self, const HwSnapshot *now)
 {
     State *state = self->state;
-    const Mesh *mesh = &state->mesh;
-    HwStatus status = make_pair(self, now->mean, mesh->field[NOW]);
+    HwStatus status = make_pair(self, now->mean);
 
     if (status == HW_OK && state->power == 4 && state->rate < 0)
-        status = follow_c4(self);
-    if (status != HW_OK)
-        return status;
-    if (state->memory[LAST_TIME] > 0) {
-        if (!measure_change(self->host, state, now))
+        status = follow_c4(self, &state->rich, state->memory);
+    if (status == HW_OK && state->memory[LAST_TIME] > 0) {
+        const double constants = self->host->number(self, "c_a") * self->host->number(self, "c_b");
+        if (!measure_change(self->host, state, now, constants))
             return HW_OK;
         settle(state->memory, now->time);
     }
-    memcpy(mesh->field[LAST], mesh->field[NOW], 2 * mesh->size * sizeof(double));
+    memcpy(state->rich.field[LAST], state->rich.field[NOW], 2 * state->rich.size * sizeof(double));
     state->memory[LAST_TIME] = now->time - now->tau / 2;
-    return HW_OK;
-}
-
-static double exponent_at(const State *state, double time)
-{
-    const double c4 = state->memory[LARGEST_C4];
-
-    if (state->linear)
-        return 0;
-    if (state->rate >= 0)
-        return state->rate * time;
-    return state->clock * time * (state->power == 2 ? 1 : fmax(0.5 + 7.5 * c4, 0.75 + 2.25 * c4));
+    return status;
 }
 
 /* The parts are given without the exponential, so they stay finite when the value does not. */
@@ -504,19 +431,23 @@ static HwStatus estimate(HwModule *self, const HwSnapshot *now, HwEstimate *out)
     const State *state = self->state;
     const size_t cells = now->space->cells;
     const double weight = state->power == 2 ? sqrt(2) : sqrt(8); /* of the energy norm of u - R */
-    const HwStatus status = make_pair(self, now->mean, state->mesh.field[NOW]);
+    const HwStatus status = make_pair(self, now->mean);
     double *part = out->parts;
 
     if (status != HW_OK)
         return status;
     memset(out->cells, 0, cells * sizeof(double));
-    const double square = eta_square(self->host, state, state->mesh.field[NOW], out->cells);
+    const double square = eta_square(self->host, state, state->rich.field[NOW], out->cells);
     part[RESIDUAL] = sqrt(state->power * square);
     part[INITIAL] = weight * sqrt(2 * state->memory[FIRST_ENERGY]);
     const double integral = state->memory[INTEGRAL] + state->memory[PENDING];
     part[EVOLUTION] = weight * (state->linear ? integral : sqrt(2 * integral));
     part[REMESHING] = weight * state->memory[TRANSFERS];
-    part[EXPONENT] = exponent_at(state, now->time);
+    const double c4 =
+        self->host->number(self, "c_reg") * state->amplitude * state->memory[LARGEST_C4];
+    const double k = state->power == 2 ? 1 : fmax(0.5 + 7.5 * c4, 0.75 + 2.25 * c4);
+    part[EXPONENT] =
+        state->linear ? 0 : now->time * (state->rate >= 0 ? state->rate : state->clock * k);
 
     const double past = part[REMESHING] + (state->linear ? part[INITIAL] + part[EVOLUTION]
                                                          : hypot(part[INITIAL], part[EVOLUTION]));
@@ -534,25 +465,24 @@ static HwStatus save(HwModule *self, HwArchive *archive)
     const State *state = self->state;
 
     self->host->put(archive, "memory", MEMORY, state->memory);
-    self->host->put(archive, "last", 2 * state->mesh.size, state->mesh.field[LAST]);
+    self->host->put(archive, "last", 2 * state->rich.size, state->rich.field[LAST]);
     return HW_OK;
 }
 
 static HwStatus restore(HwModule *self, const HwSpace *space, const HwArchive *archive)
 {
     State *state = self->state;
-    size_t numbers = 0;
-    size_t count = 0;
+    size_t numbers = 0, count = 0;
     const double *memory = self->host->get(archive, "memory", &numbers);
     const double *last = self->host->get(archive, "last", &count);
     const HwStatus status = adopt(self, space);
 
     if (status != HW_OK)
         return status;
-    if (!memory || numbers != MEMORY || !last || count != 2 * state->mesh.size)
+    if (!memory || numbers != MEMORY || !last || count != 2 * state->rich.size)
         return self->host->fail(self, HW_FAIL, "the saved bound does not fit the solution");
     memcpy(state->memory, memory, sizeof state->memory);
-    memcpy(state->mesh.field[LAST], last, count * sizeof(double));
+    memcpy(state->rich.field[LAST], last, count * sizeof(double));
     return HW_OK;
 }
 

@@ -13,7 +13,7 @@ LOCAL = {"jump", "reconstruction", "recovery", "residual"}
 
 
 def test_all_that_apply_are_compared(hamwave, case):
-    study = hamwave.json("compare", case(), "--set", "estimate.estimators=jump(none, label=bare)")
+    study = hamwave.json("compare", case(), "--set", "estimate.estimators=jump(no, label=bare)")
     run, = study["runs"]
     assert set(run["estimates"]) == LOCAL | {"companion", "bare"}
     assert list(study["not_applicable"]) == ["bound"] and study["errors_from"] == "exact"
@@ -76,7 +76,7 @@ def test_a_failed_run_is_told(hamwave, case):
 
 
 @pytest.mark.parametrize("words, cause", [
-    (("--estimators", "jmup"), "'jump'"), (("--estimators", "jump(wieght=none)"), "'weight'"),
+    (("--estimators", "jmup"), "'jump'"), (("--estimators", "jump(curvture=no)"), "'curvature'"),
     (("--estimators", "jump,jump"), "two estimators"), (("--estimators", "bound"), "proved only"),
     (("--tolerances", "1e-3"), "--adapt"), (("--adapt", "--tolerances", "0"), "--tolerances"),
     (("--adapt", "--estimators", "companion"), "cannot drive")])

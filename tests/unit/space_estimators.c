@@ -63,6 +63,20 @@ static double jump_norm(const HwSpace *space, int derivative, const double *w, i
     return sqrt(sum);
 }
 
+/* The root of the sum of {h}^3 [w_xx]^2. */
+static double curvature_norm(const HwSpace *space, const double *w)
+{
+    const int modes = space->degree + 1;
+    double sum = 0;
+
+    for (size_t j = 0, before = space->cells - 1; j < space->cells; before = j++) {
+        const double jump =
+            cell_value(space, modes, w, before, 2, 1) - cell_value(space, modes, w, j, 2, -1);
+        sum += pow((hw_space_width(space, before) + hw_space_width(space, j)) / 2, 3) * jump * jump;
+    }
+    return sqrt(sum);
+}
+
 static void check_jump_and_recovery(const HwSpace *space)
 {
     g_autoptr(HwFixture) fixture = hw_fixture_new("power(alpha=-1, m=3)", 1);
@@ -83,10 +97,10 @@ static void check_jump_and_recovery(const HwSpace *space)
                        2);
     const double jumps = jump_norm(space, 0, u, -1);
     assert_close(read_spec(fixture, "recovery", space, u).value, hypot(sqrt(sum), jumps));
+    const double textbook = hypot(jump_norm(space, 1, u, 1), jumps);
+    assert_close(read_spec(fixture, "jump(curvature=no)", space, u).value, textbook);
     assert_close(read_spec(fixture, "jump", space, u).value,
-                 hypot(jump_norm(space, 1, u, 1), sqrt(space->penalty) * jumps));
-    assert_close(read_spec(fixture, "jump(weight=none)", space, u).value,
-                 hypot(jump_norm(space, 1, u, 1), jumps));
+                 hypot(textbook, curvature_norm(space, u) / (space->degree * modes)));
 }
 
 static void jump_and_recovery_meet_their_definitions(void)

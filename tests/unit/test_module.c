@@ -23,7 +23,7 @@ static void test_specs_are_filled_in(void)
         {HW_NONLINEARITY, "kdv(a=\"0,5\")", "kdv(a=0.5)"},
         {HW_NONLINEARITY, "formula(f='min(u, c)^2')", "formula(f=min(u, c)^2)"},
         {HW_INTEGRATOR, "discrete-gradient", "discrete-gradient"},
-        {HW_ESTIMATOR, "jump(Label=\u00e9cart_2)", "jump(weight=penalty, label=\u00e9cart_2)"},
+        {HW_ESTIMATOR, "jump(Label=\u00e9cart_2)", "jump(curvature=yes, label=\u00e9cart_2)"},
     };
     g_autoptr(HwConstants) constants = hw_constants_new();
     g_autoptr(HwFixture) fixture = hw_fixture_new("kdv", 1);
