@@ -339,7 +339,9 @@ static void settle(HwSimulation *simulation, Probe *probe)
     control->lasting_floor = headroom * probe->lasting;
     control->whole_floor = headroom * probe->whole;
     weigh(simulation, probe);
-    if (error_is_real(simulation, probe))
+    /* Missing a tolerance of our own choice by a little is no news to the user. */
+    if (error_is_real(simulation, probe) &&
+        (simulation->problem->settings.time_tolerance > 0 || probe->whole > 1e-5))
         give_up(simulation, probe, "the solution is too rough for a shorter one to gain much");
 }
 

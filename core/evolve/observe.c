@@ -48,9 +48,12 @@ gboolean hw_observe_start(HwSimulation *simulation, GError **error)
 
     for (size_t i = 0; (module = watcher(simulation, i)); i++) {
         gint64 start = g_get_monotonic_time();
-        if (!hw_estimator_start(module, &first, error))
+        if (!hw_estimator_start(module, &first, error)) {
+            if (simulation->context->short_of_memory && error)
+                (*error)->code = HW_ERROR_INPUT;
             return hw_problem_blame(simulation->problem, "estimate.estimators adapt.estimator",
                                     error);
+        }
         charge(simulation, i, start);
     }
     return TRUE;
@@ -172,11 +175,11 @@ gboolean hw_estimator_read(HwModule *module, const HwSnapshot *now, HwEstimate *
                            GError **error)
 {
     size_t part_count = count_parts(module);
-    g_autofree double *unwanted = estimate->parts ? NULL : g_new(double, part_count + 1);
-    HwEstimate out = {sizeof out, 0, unwanted ? unwanted : estimate->parts, estimate->cells};
+    g_autofree double *parts = g_new0(double, part_count + 1);
+    HwEstimate out = {sizeof out, 0, parts, estimate->cells};
 
-    memset(out.parts, 0, part_count * sizeof(double));
-    memset(out.cells, 0, now->space->cells * sizeof(double));
+    for (size_t j = 0; j < now->space->cells; j++)
+        out.cells[j] = 0;
     if (!check(module, functions(module)->estimate(module, now, &out), error))
         return FALSE;
     gboolean valid = out.value >= 0;
@@ -186,6 +189,8 @@ gboolean hw_estimator_read(HwModule *module, const HwSnapshot *now, HwEstimate *
         return hw_fail(error, HW_ERROR_COMPUTE, "the estimator %s gave NaN or a negative value",
                        hw_module_label(module));
     estimate->value = out.value;
+    if (estimate->parts)
+        memcpy(estimate->parts, parts, part_count * sizeof *parts);
     return TRUE;
 }
 

@@ -84,9 +84,10 @@ HwSpace *hw_state_space(const HwSimulation *simulation, const GArray *nodes, GEr
     const HwSettings *settings = &simulation->settings;
     size_t cells = nodes ? nodes->len - 1 : settings->cells;
     const double *x = nodes ? &g_array_index(nodes, double, 0) : problem->nodes;
+    double bytes = bytes_needed(simulation, cells);
 
-    if (!hw_memory_check(bytes_needed(simulation, cells), simulation->memory_limit, cells,
-                         settings->degree, error)) {
+    simulation->context->spare_memory = simulation->memory_limit - bytes;
+    if (!hw_memory_check(bytes, simulation->memory_limit, cells, settings->degree, error)) {
         hw_problem_blame(problem, "adapt.max_cells space.cells space.nodes space.degree", error);
         return NULL;
     }

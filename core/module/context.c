@@ -8,7 +8,8 @@ HwContext *hw_context_new(HwRegistry *registry, const HwHost *host)
     *context = (HwContext){.registry = registry,
                            .host = host,
                            .warnings = g_ptr_array_new_with_free_func(g_free),
-                           .files = g_ptr_array_new()};
+                           .files = g_ptr_array_new(),
+                           .spare_memory = G_MAXDOUBLE};
     return context;
 }
 

@@ -1,6 +1,7 @@
 """What `run` refuses before it starts, what it warns of, and how it ends when it cannot go on."""
 import os
 import resource
+import shutil
 
 import h5py
 import numpy as np
@@ -50,20 +51,21 @@ def test_run_either_fits_its_memory_limit_or_is_refused(hamwave, case, long):
 
     if b"__asan_init" in hamwave.path.read_bytes():
         pytest.skip("the sanitizer reserves more than any limit")
-    ways = [(3, "step = 1e-12"), (7, "tolerance = 1"), (1, "step = 1e-12"), (16, "tolerance = 1")]
+    ways = [(3, "step = 1e-12\n[estimate]\nestimators = companion"), (3, "step = 1e-12"),
+            (7, "tolerance = 1"), (1, "step = 1e-12"), (16, "tolerance = 1")]
     for degree, time in ways if long else ways[:1]:
         def run(cells):
-            text = hump(space=f"cells = {cells}\ndegree = {degree}", end=2e-11, time=time)
+            text = hump(space=f"cells = {cells}\ndegree = {degree}", end=3e-11, time=time)
             return hamwave("run", case(text), "--set", "output.every=1", code=None,
                            preexec_fn=limit)
 
         # The first that is let through is within a tenth of the largest.
-        cells = 100000
+        cells = 40000
         while (result := run(cells)).returncode == 2:
-            assert "this process may have 0.0977 GiB" in result.stderr
+            assert "GiB of memory" in result.stderr
             cells = cells * 9 // 10
-        assert result.returncode == 0 and 100 < cells < 100000, result.stderr
-        os.rename("wave.out", f"{degree}.out")
+        assert result.returncode == 0 and 100 < cells < 40000, result.stderr
+        shutil.rmtree("wave.out")
 
 
 @pytest.mark.parametrize("initial, data, warning", [

@@ -1,15 +1,32 @@
 /* A second stepper, lent to a plugin. It owns its integrator, and subdivides steps by itself. */
 #include "base/archive.h"
+#include "base/error.h"
 #include "evolve/step/private.h"
 
 #define MAX_HALVINGS 10
+
+static gboolean fits(HwModule *integrator, const HwSpace *space, GError **error)
+{
+    HwContext *context = hw_module_context(integrator);
+    HwMethod method;
+    if (!hw_integrator_method(integrator, &method, error))
+        return FALSE;
+    const double bytes = hw_stepper_bytes((double)space->cells, space->degree, method.stages);
+    context->short_of_memory = bytes > context->spare_memory;
+    return !context->short_of_memory ||
+           hw_fail(error, HW_ERROR_INPUT,
+                   "a second solution of degree %d needs about %.3g GiB of memory, and the run "
+                   "leaves %.3g GiB",
+                   space->degree, bytes / 0x1p30, context->spare_memory / 0x1p30);
+}
 
 HwStepper *hw_stepper_lend(HwModule *self, const HwSpace *space, const char *integrator)
 {
     HwContext *context = hw_module_context(self);
     g_autoptr(GError) error = NULL;
     g_autoptr(HwModule) module = hw_module_new(context, HW_INTEGRATOR, integrator, &error);
-    HwStepper *stepper = module ? hw_stepper_new(module, space, NULL, &error) : NULL;
+    HwStepper *stepper =
+        module && fits(module, space, &error) ? hw_stepper_new(module, space, NULL, &error) : NULL;
     if (stepper)
         stepper->owned = g_steal_pointer(&module);
     else

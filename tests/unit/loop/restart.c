@@ -18,6 +18,10 @@ static const char *const runs[][2] = {
                   "space.degree=3;" WATCHED},
     {hw_smallest, "time.end=0.5; output.every=0.25; time.step=0.25; space.degree=5;"
                   "space.cells=100; time.integrator=galerkin(order=8)"},
+    {hw_sn_wave, "domain.right=4*ellipk(k); space.degree=8; space.cells=10; time.end=8;"
+                 "output.every=4; time.tolerance=1e-6"},
+    {hw_smallest, "solution.initial=exp(-abs(x)); space.degree=3; space.cells=60; time.end=0.2;"
+                  "output.every=0.1"},
 };
 
 static void assert_same(const HwTrial *a, const HwTrial *b)
@@ -128,7 +132,7 @@ static void test_changes_keep_the_invariants(void)
         {FIXED, "time.integrator=galerkin(order=4)"},
         {FIXED WATCHED, "adapt.tolerance=1e-3; space.cells=8"},
         {ADAPTIVE WATCHED, "adapt.max_level=2"},
-        {ADAPTIVE, "adapt.max_cells=30"},
+        {ADAPTIVE, "adapt.max_cells=36"},
         {ADAPTIVE, "adapt.tolerance=1e-4; adapt.estimator=jump"},
         {ADAPTIVE, "adapt.tolerance="},
         {ADAPTIVE, "space.degree=3; time.step=0.05"},
