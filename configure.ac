@@ -49,7 +49,8 @@ AC_ARG_ENABLE([sanitizers],
   [AS_HELP_STRING([--enable-sanitizers], [build with AddressSanitizer and UBSan])])
 AS_IF([test "x$enable_sanitizers" = xyes],
   [CFLAGS="$CFLAGS -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all"
-   CFLAGS="$CFLAGS -fno-omit-frame-pointer"])
+   CFLAGS="$CFLAGS -fno-omit-frame-pointer"
+   AC_DEFINE([HW_SANITIZED])])
 
 dnl Debian's own Python has the packages that the tests need, whatever comes first on the PATH.
 AC_ARG_VAR([PYTHON], [Python with pytest, for the tests of the commands])

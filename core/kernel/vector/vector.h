@@ -15,9 +15,15 @@ typedef double Vec __attribute__((vector_size(sizeof(double) * HW_LANES)));
 typedef gint64 Mask __attribute__((vector_size(sizeof(double) * HW_LANES)));
 
 /* A kernel's body takes its sizes as arguments, and is inlined once for each value that they can
- * have. Its loops over them then unroll, and its small arrays live in registers. */
+ * have. Its loops over them then unroll, and its small arrays live in registers. A build for
+ * finding faults does without, since all those copies would take it minutes to compile. */
+#if defined __OPTIMIZE__ && !defined HW_SANITIZED
 #define BODY static inline __attribute__((always_inline))
 #define UNROLL _Pragma("GCC unroll 32")
+#else
+#define BODY static __attribute__((noinline, unused))
+#define UNROLL
+#endif
 
 #define CASE(value, body, ...)                                                                     \
     case value:                                                                                    \
