@@ -3,7 +3,7 @@
 #include <math.h>
 
 /* The mean converges quadratically: the modulus next below 1 takes 9 steps. */
-enum { MOST_STEPS = 12 };
+enum { MOST_STEPS = 12, MOST_TERMS = 48 };
 
 typedef struct Mean {
     int steps;
@@ -49,15 +49,58 @@ double hw_elliptic_k(double k)
     return M_PI_2 / mean.a[mean.steps];
 }
 
+/* am = v + sum of terms[n] sin(2 (n + 1) v), with v = pi z / 2K. The terms fall by the nome. */
+typedef struct Series {
+    int count; /* MOST_TERMS if they fall too slowly */
+    double terms[MOST_TERMS];
+} Series;
+
+static Series series_of(const Mean *mean)
+{
+    /* Each step of the mean squares the nome, which at last is the square of a quarter modulus. */
+    const int last = mean->steps;
+    const double nome = pow(mean->c[last] / (4 * mean->a[last]), ldexp(2, -last));
+    Series series = {0};
+
+    for (double power = nome; series.count < MOST_TERMS && !(power < 1e-17); power *= nome) {
+        series.terms[series.count] = 2 * power / ((series.count + 1) * (1 + power * power));
+        series.count++;
+    }
+    return series;
+}
+
+/* Clenshaw's recurrence. It is several times quicker than the descent. */
+static double sum_series(const Series *series, double v)
+{
+    const double twice_cosine = 2 * cos(2 * v);
+    double sum = 0;
+    double later = 0;
+
+    for (int n = series->count - 1; n >= 0; n--) {
+        const double next = (series->terms[n] - later) + twice_cosine * sum;
+        later = sum;
+        sum = next;
+    }
+    return v + sum * sin(2 * v);
+}
+
 void hw_elliptic_amplitudes(size_t count, const double *z, const double *k, double *out)
 {
     Mean mean = {.c = {NAN}};
+    Series series = {0};
     double zeta = 0;
 
     for (size_t i = 0; i < count; i++) {
-        if (fabs(k[i]) != mean.c[0])
+        if (fabs(k[i]) != mean.c[0]) {
             mean = mean_of(k[i]);
-        out[i] = fabs(k[i]) == 1 ? 2 * atan(tanh(z[i] / 2)) : descend(&mean, z[i], &zeta);
+            series = series_of(&mean);
+        }
+        if (fabs(k[i]) == 1)
+            out[i] = 2 * atan(tanh(z[i] / 2));
+        else if (series.count < MOST_TERMS)
+            out[i] = sum_series(&series, mean.a[mean.steps] * z[i]);
+        else
+            out[i] = descend(&mean, z[i], &zeta);
     }
 }
 

@@ -89,13 +89,23 @@ static hid_t select_rows(const HwColumn *column, hid_t dataset, size_t first, si
     return rows;
 }
 
+/* Unless it is told the size, the library zeroes a megabyte for each transfer of integers. */
+static hid_t transfer_of(size_t values)
+{
+    hid_t transfer = H5Pcreate(H5P_DATASET_XFER);
+
+    H5Pset_buffer(transfer, CLAMP(values, 1, 1 << 17) * sizeof(double), NULL, NULL);
+    return transfer;
+}
+
 gboolean hw_column_read(const HwColumn *column, hid_t dataset, size_t first, size_t count,
                         double *out)
 {
     g_auto(HwId) memory = H5I_INVALID_HID;
     g_auto(HwId) rows = select_rows(column, dataset, first, count, &memory);
+    g_auto(HwId) transfer = transfer_of(count * column->width);
 
-    return memory >= 0 && H5Dread(dataset, H5T_NATIVE_DOUBLE, memory, rows, H5P_DEFAULT, out) >= 0;
+    return memory >= 0 && H5Dread(dataset, H5T_NATIVE_DOUBLE, memory, rows, transfer, out) >= 0;
 }
 
 gboolean hw_column_write(const HwColumn *column, hid_t dataset, size_t first, size_t count,
@@ -103,9 +113,9 @@ gboolean hw_column_write(const HwColumn *column, hid_t dataset, size_t first, si
 {
     g_auto(HwId) memory = H5I_INVALID_HID;
     g_auto(HwId) rows = select_rows(column, dataset, first, count, &memory);
+    g_auto(HwId) transfer = transfer_of(count * column->width);
 
-    return memory >= 0 &&
-           H5Dwrite(dataset, H5T_NATIVE_DOUBLE, memory, rows, H5P_DEFAULT, values) >= 0;
+    return memory >= 0 && H5Dwrite(dataset, H5T_NATIVE_DOUBLE, memory, rows, transfer, values) >= 0;
 }
 
 guint64 hw_bit_sum(size_t count, const double *values)
