@@ -61,10 +61,12 @@ static Series series_of(const Mean *mean)
     const int last = mean->steps;
     const double nome = pow(mean->c[last] / (4 * mean->a[last]), ldexp(2, -last));
     Series series = {0};
+    double power = nome;
 
-    for (double power = nome; series.count < MOST_TERMS && !(power < 1e-17); power *= nome) {
+    while (series.count < MOST_TERMS && !(power < 1e-17)) {
         series.terms[series.count] = 2 * power / ((series.count + 1) * (1 + power * power));
         series.count++;
+        power *= nome;
     }
     return series;
 }
