@@ -35,7 +35,8 @@ void hw_context_warn(HwContext *context, const char *format, ...)
 
 HwStatus hw_context_fail(HwContext *context, HwStatus status, const char *format, ...)
 {
-    g_autofree char *earlier = context->failure; /* it may be one of the arguments */
+    /* Freed last, since it may be one of the arguments. */
+    G_GNUC_UNUSED g_autofree char *earlier = context->failure;
     va_list arguments;
     va_start(arguments, format);
     context->failure = g_strdup_vprintf(format, arguments);
