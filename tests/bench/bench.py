@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 import costs
+import outputs
 import races
 import scaling
 from harness import Bench
@@ -18,7 +19,7 @@ PARTS = {
     "plugins": costs.plugins,
     "estimators": costs.estimators,
     "remeshing": costs.remeshing,
-    "outputs": costs.outputs,
+    "outputs": outputs.measure,
 }
 
 

@@ -1,8 +1,7 @@
-"""What plugins, estimators, remeshing and outputs cost, beside the steps themselves."""
-import sys
+"""What plugins, estimators and remeshing cost, beside the steps themselves."""
 from functools import partial
 
-from harness import HERE, Bench, Result, case, output
+from harness import HERE, Bench, Result, case
 
 
 def plugins(bench: Bench) -> None:
@@ -52,7 +51,3 @@ def remeshing(bench: Bench) -> None:
                      bench.target(f"remeshing on {name}", share < 1 / 3)])
     bench.table("Remeshing", ["case", "mean cells", "remeshes", "share of the time", "under 1/3"],
                 rows)
-
-
-def outputs(bench: Bench) -> None:
-    print(output([sys.executable, HERE / "outputs.py"]))

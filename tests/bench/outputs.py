@@ -1,15 +1,10 @@
-"""What checkpoints cost, and how time and memory grow with the outputs.
-
-Usage: outputs.py [BUILD]
-"""
+"""What checkpoints cost, and how time and memory grow with the outputs."""
 import json
 import shutil
 import subprocess
-import sys
 from functools import partial
-from pathlib import Path
 
-from harness import HERE, Bench, Result, case
+from harness import Bench, Result, case
 
 SECONDS = 130  # long enough for two checkpoints by the clock, beside the first and the last
 STEP = 0.001
@@ -68,14 +63,3 @@ def measure(bench: Bench) -> None:
     growth(bench)
     checkpoints(bench)
     shutil.rmtree(bench.folder / "run.out")
-
-
-def main() -> None:
-    build = Path(sys.argv[1]).resolve() if sys.argv[1:] else HERE.parents[1] / "build"
-    bench = Bench(build, build / "bench", repeats=3)
-    bench.folder.mkdir(exist_ok=True)
-    measure(bench)
-
-
-if __name__ == "__main__":
-    main()
