@@ -57,7 +57,9 @@ def clone(source, target):
 
 def install(tree, prefix, *arguments):
     options = ["--quiet", f"--prefix={prefix}", "CFLAGS=-O0", *arguments]
-    assert shell("./configure", *options, cwd=tree) == ""
+    said = shell("./configure", *options, cwd=tree).splitlines()
+    # libtool warns of a space in the name of the folder; that it copes is what is tested here.
+    assert [line for line in said if "whitespace in `pwd`" not in line] == []
     shell("make", JOBS, "install", cwd=tree)
 
 
