@@ -203,21 +203,29 @@ static void plan_uniform(Race *race)
 
 /* ---- The findings */
 
+/* NULL unless it has finished. */
+static const HwStatistics *statistics_of(const HwTrial *trial)
+{
+    return trial->course && trial->job->summary ? &trial->job->summary->statistics : NULL;
+}
+
 static double unknowns_of(const HwTrial *trial)
 {
-    const HwStatistics *statistics = trial->course ? &trial->job->summary->statistics : NULL;
+    const HwStatistics *statistics = statistics_of(trial);
 
     return statistics ? statistics->cells_mean * (statistics->degree + 1) : NAN;
 }
 
 static double seconds_of(const HwTrial *trial)
 {
-    return trial->course ? trial->job->summary->statistics.seconds_stepping : NAN;
+    const HwStatistics *statistics = statistics_of(trial);
+
+    return statistics ? statistics->seconds_stepping : NAN;
 }
 
 static void add_row(HwTable *table, const char *label, const HwTrial *trial)
 {
-    const HwStatistics *statistics = trial->course ? &trial->job->summary->statistics : NULL;
+    const HwStatistics *statistics = statistics_of(trial);
     const char *text = hw_case_get(trial->job->source, "adapt.tolerance");
 
     hw_table_add_row(table);

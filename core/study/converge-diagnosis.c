@@ -1,6 +1,6 @@
-/* Why an order is not the expected one. If the last pair of levels misses it, the coarser of the
- * two is run again, finer only in what the study is not about: in time, or for a study in time, in
- * space. The distance between the two runs is the error that hides the order. */
+/* Why an order is not the expected one. If the last order misses it, the last level but one is run
+ * again, finer only in what the study is not about: in time, or for a study in time, in space. The
+ * distance between the two runs is the error that hides the order. */
 #include "study/converge.h"
 
 #include <math.h>
@@ -10,6 +10,11 @@ static const double hiding = 0.3;  /* the share of an error that can move its or
 static const double round_off = 1e-11; /* of the solution's norm */
 
 static const int norms[] = {HW_MEASURE_L2, HW_MEASURE_H1};
+
+static const char *norm_name(int norm)
+{
+    return norm == HW_MEASURE_L2 ? "L2" : "H1";
+}
 
 static double expected_order(const HwLadder *ladder, int norm)
 {
@@ -37,15 +42,10 @@ static gboolean is_open(const HwLadder *ladder, int norm)
     return misses(ladder, norm) && !is_round_off(ladder, norm);
 }
 
-static int probed_level(const HwLadder *ladder)
-{
-    return ladder->levels - (ladder->baseline->has_exact ? 2 : 3);
-}
-
 void hw_ladder_plan_probe(HwLadder *ladder, HwCampaign *campaign)
 {
     const HwBaseline *baseline = ladder->baseline;
-    const int level = probed_level(ladder);
+    const int level = ladder->levels - 2;
     const gboolean in_time = ladder->refine == HW_REFINE_TIME;
 
     /* What is the same on all levels cancels in the changes between them. */
@@ -60,15 +60,17 @@ void hw_ladder_plan_probe(HwLadder *ladder, HwCampaign *campaign)
                           (ladder->refine == HW_REFINE_SPACE ? 0 : level) + (in_time ? 0 : 1));
 }
 
-/* The probed error, as a share of the error on whichever of the two levels it weighs more. */
+/* The probed error, as a share of the error on whichever of the two last known levels it weighs
+ * more. The probed level is the coarser of them if there is an exact solution, and else the finer.
+ */
 static double hidden_share(const HwLadder *ladder, int norm, HwErrors probed)
 {
-    const double coarse = norm == HW_MEASURE_L2 ? probed.l2 : probed.h1;
-    const double fine =
-        ladder->refine == HW_REFINE_BOTH ? ldexp(coarse, -ladder->baseline->order) : coarse;
+    const double fall = ladder->refine == HW_REFINE_BOTH ? exp2(ladder->baseline->order) : 1;
+    const double coarse =
+        (norm == HW_MEASURE_L2 ? probed.l2 : probed.h1) * (ladder->baseline->has_exact ? 1 : fall);
 
     return fmax(coarse / hw_ladder_value(ladder, ladder->levels - 2, norm, -1),
-                fine / hw_ladder_value(ladder, ladder->levels - 1, norm, -1));
+                coarse / fall / hw_ladder_value(ladder, ladder->levels - 1, norm, -1));
 }
 
 static void warn_of_hiding(const HwLadder *ladder, int norm, HwStudy *study)
@@ -79,8 +81,7 @@ static void warn_of_hiding(const HwLadder *ladder, int norm, HwStudy *study)
                   ladder->baseline->settings.degree,
                   in_time ? "the space error hides the order in time"
                           : "the time error hides the spatial order",
-                  norm == HW_MEASURE_L2 ? "L2" : "H1",
-                  hw_ladder_order(ladder, ladder->levels - 1, norm, -1),
+                  norm_name(norm), hw_ladder_order(ladder, ladder->levels - 1, norm, -1),
                   expected_order(ladder, norm),
                   in_time ? "Take more cells or a higher degree"
                           : "Take shorter steps, or a time.integrator of higher order");
@@ -92,7 +93,7 @@ gboolean hw_ladder_diagnose(const HwLadder *ladder, HwStudy *study, GError **err
     g_autoptr(HwCourse) probed = NULL;
 
     if (ladder->probe && ladder->probe->job->status == HW_RUN_FINISHED) {
-        probed = hw_course_read(ladder->rungs[probed_level(ladder)]->job->folder,
+        probed = hw_course_read(ladder->rungs[ladder->levels - 2]->job->folder,
                                 ladder->probe->job->folder, error);
         if (!probed)
             return FALSE;
@@ -107,6 +108,11 @@ gboolean hw_ladder_diagnose(const HwLadder *ladder, HwStudy *study, GError **err
                           degree);
         else if (probed && hidden_share(ladder, norms[i], probed->last) > hiding)
             warn_of_hiding(ladder, norms[i], study);
+        else
+            hw_study_note(study,
+                          "At degree %d the last %s order is not the expected %g. The levels may "
+                          "be too coarse, or the solution not smooth enough.",
+                          degree, norm_name(norms[i]), expected_order(ladder, norms[i]));
     }
     return TRUE;
 }

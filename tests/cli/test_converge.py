@@ -48,12 +48,15 @@ def test_time_error_that_hides_the_order_is_told(hamwave, case):
     study = hamwave.json("converge", case(), *crude, "--refine", "space", "--force")
     assert [(run["cells"], run["steps"]) for run in study["runs"]] == [(40, 20), (80, 20)]
     assert "time error hides" in study["warnings"][0]
+    unknown = hamwave("converge", case(), *crude, *NO_EXACT, "--levels", 3, "--force")
+    assert "time error hides" in unknown.stderr
 
 
 def test_a_coarse_mesh_is_not_blamed_on_the_steps(hamwave, case):
     study = hamwave.json("converge", case(), "--levels", 2, "--set", "space.cells=5", *FINE_STEPS)
     assert abs(study["runs"][1]["eoc"]["l2"] - 4) > 0.25
     assert not any("hides" in text for text in study["warnings"])
+    assert "too coarse" in study["notes"][0]
 
 
 def test_time_alone_gives_the_integrators_order(hamwave, case):

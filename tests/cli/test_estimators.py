@@ -84,10 +84,11 @@ def test_the_bound_is_above_the_error(hamwave, test, other, degree):
 def test_the_bound_scales_with_the_equation(hamwave, case, power, alpha, b):
     """Stretching x, t and u gives the theorems' f = u^power / power and b = 1."""
     def bound(alpha, b, x, t, u):
-        text = (f"[equation]\nf = {alpha}*u^{power}\ndispersion = {b}\n[domain]\nright = {8 / x}\n"
-                f"[solution]\ninitial = {0.3 / u}*cos(pi*{x}*x/4)\n[space]\ndegree = 2\ncells = 16\n"
-                f"projection = l2\n[time]\nend = {0.5 / t}\nstep = {0.05 / t}\n"
-                "integrator = discrete-gradient\n[estimate]\nestimators = bound(c_a=0, c_reg=0.1)\n")
+        text = (f"[equation]\nf = {alpha}*u^{power}\ndispersion = {b}\n"
+                f"[domain]\nright = {8 / x}\n[solution]\ninitial = {0.3 / u}*cos(pi*{x}*x/4)\n"
+                "[space]\ndegree = 2\ncells = 16\nprojection = l2\n"
+                f"[time]\nend = {0.5 / t}\nstep = {0.05 / t}\nintegrator = discrete-gradient\n"
+                "[estimate]\nestimators = bound(c_a=0, c_reg=0.1)\n")
         run = hamwave.json("run", case(text), "--force")
         return run["estimates"]["bound"]["value"] * u / math.sqrt(x)
 
