@@ -98,7 +98,7 @@ static double soliton_width(const HwScales *scales, int degree)
 
 static double widest_cell(const HwScales *scales, int degree)
 {
-    return MIN(soliton_width(scales, degree), 0.7 * hw_stable_width(scales, degree));
+    return MIN(soliton_width(scales, degree), 0.7 * hw_stable_width(scales->standing, degree));
 }
 
 /* That of the data's L2 projection; 0 if there is none to be had, which ends any search. */

@@ -21,9 +21,9 @@ gboolean hw_choose_scales(const HwProblem *problem, const HwSurvey *survey, HwSc
 
 /* The scheme is unstable on cells too wide for the wave at rest, on which the energy is indefinite.
  */
-static inline double hw_stable_width(const HwScales *scales, int degree)
+static inline double hw_stable_width(double standing, int degree)
 {
-    return 1.2 * (degree + 1) / scales->standing;
+    return 1.2 * (degree + 1) / standing;
 }
 
 /* Each of these fills in those of its settings that are left out. */

@@ -1,5 +1,6 @@
 #include "evolve/demand.h"
 
+#include "evolve/choose.h"
 #include "evolve/faint.h"
 
 #include <math.h>
@@ -95,7 +96,7 @@ static double stable_width(const HwDemand *demand, size_t cell)
 {
     double square = -curvature(demand, cell) / demand->equation->dispersion;
 
-    return square > 0 ? 1.2 * (demand->space->degree + 1) / sqrt(square) : INFINITY;
+    return square > 0 ? hw_stable_width(sqrt(square), demand->space->degree) : INFINITY;
 }
 
 /* Long waves move at -f''(u), and dispersion carries short ones off against the sign of b. This is
@@ -138,13 +139,12 @@ static void find_speeds(const HwDemand *demand, double *speeds)
     }
 }
 
-double hw_demand_wishes(const HwDemand *demand, GArray *wishes)
+void hw_demand_wishes(const HwDemand *demand, GArray *moving, GArray *resting)
 {
     const HwSpace *space = demand->space;
     g_autofree double *speeds = g_new0(double, space->cells);
     g_autofree double *widths = g_new0(double, space->cells);
     g_autofree gboolean *dropped = g_new0(gboolean, space->cells);
-    double count = 0;
 
     find_speeds(demand, speeds);
     find_widths(demand, widths, dropped);
@@ -152,11 +152,11 @@ double hw_demand_wishes(const HwDemand *demand, GArray *wishes)
         double width = MIN(widths[j], stable_width(demand, j));
         double ahead = speeds[j] * demand->future;
         double behind = -speeds[j] * demand->past;
-        HwWish wish = {space->nodes[j] + MIN(ahead, behind),
-                       space->nodes[j + 1] + MAX(ahead, behind), width};
+        HwWish wish = {space->nodes[j], space->nodes[j + 1], width};
 
-        g_array_append_val(wishes, wish);
-        count += hw_space_width(space, j) / width;
+        g_array_append_val(resting, wish);
+        wish.left += MIN(ahead, behind);
+        wish.right += MAX(ahead, behind);
+        g_array_append_val(moving, wish);
     }
-    return count;
 }

@@ -16,6 +16,5 @@ typedef struct HwDemand {
     double past, future;      /* the wishes cover the waves' path over these spans of time */
 } HwDemand;
 
-/* Appends one HwWish for each cell. Returns the number of cells that they would take, were the
- * waves at rest. */
-double hw_demand_wishes(const HwDemand *demand, GArray *wishes);
+/* Appends one HwWish for each cell to both arrays: for the waves on their path, and at rest. */
+void hw_demand_wishes(const HwDemand *demand, GArray *moving, GArray *resting);

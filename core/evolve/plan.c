@@ -17,10 +17,11 @@ static const double sacrifice = 1.5;
 
 static const double most_span = 1000;
 
-/* In steps: the plan, the transfer, new factors, and first steps without a good guess. */
+/* In steps: the plan, the transfer, new factors, and first steps without a good guess. Step
+ * control needs factors for its probe too. */
 static double remesh_cost(const HwSimulation *simulation)
 {
-    return 8 + 48.0 / simulation->stages;
+    return (hw_state_controls(simulation) ? 12 : 4) + 24.0 / simulation->stages;
 }
 
 static double step_size(const HwSimulation *simulation)
@@ -46,7 +47,7 @@ void hw_plan_clear(HwPlan *plan)
 
 void hw_plan_reset(HwSimulation *simulation)
 {
-    simulation->adapt.span = 3 * remesh_cost(simulation);
+    simulation->adapt.span = 5 * remesh_cost(simulation);
     simulation->adapt.caution = 1;
 }
 
@@ -80,6 +81,7 @@ gboolean hw_plan_make(HwSimulation *simulation, HwModule *driver, HwSnapshot now
 {
     HwAdapt *adapt = &simulation->adapt;
     g_autoptr(GArray) wishes = g_array_new(FALSE, FALSE, sizeof(HwWish));
+    g_autoptr(GArray) resting = g_array_new(FALSE, FALSE, sizeof(HwWish));
 
     now.u = now.mean;
     g_autofree double *indicators = hw_plan_read(driver, &now, &plan->estimate, error);
@@ -95,7 +97,9 @@ gboolean hw_plan_make(HwSimulation *simulation, HwModule *driver, HwSnapshot now
                        .loss = going_back ? 0 : sacrifice * adapt->goal,
                        .past = going_back ? now.time - adapt->anchor.time : 0,
                        .future = 1.1 * (lifetime + step_size(simulation))};
-    plan->at_rest = hw_demand_wishes(&demand, wishes);
+    hw_demand_wishes(&demand, wishes, resting);
+    g_autoptr(GArray) still = hw_plan_mesh(simulation, resting);
+    plan->at_rest = still->len - 1;
     for (size_t j = 0; going_back && j < now.space->cells; j++) {
         HwWish keep = {now.space->nodes[j], now.space->nodes[j + 1], hw_space_width(now.space, j)};
         g_array_append_val(wishes, keep);
@@ -118,15 +122,14 @@ void hw_plan_tune_span(HwSimulation *simulation, const HwPlan *plan)
 {
     HwAdapt *adapt = &simulation->adapt;
     double cost = remesh_cost(simulation);
-    /* Grading takes a few cells besides, and small meshes have their overheads. */
-    double base = plan->at_rest + (double)adapt->rules.cells + 16;
-    double margin = MAX((double)plan->nodes->len - base, 0.05 * base);
+    double base = plan->at_rest + 8; /* a step has overheads too */
+    double margin = MAX((double)plan->nodes->len - 1 - plan->at_rest, 0.05 * base);
     double best = sqrt(cost * base * adapt->span / margin);
 
     /* Cells that are scarce are better spent on the waves than on their path. */
     if (adapt->mesh_limit == HW_MESH_AT_MAX_CELLS)
         best = 0;
-    adapt->span = CLAMP(sqrt(best * adapt->span), 2 * cost, most_span);
+    adapt->span = CLAMP(sqrt(best * adapt->span), 3 * cost, most_span);
 }
 
 /* Indicators tell how a mesh fits the waves, but not what the waves shed in crossing it. Caution

@@ -60,7 +60,7 @@ static void warn_of_breaks(HwContext *context, const HwSurvey *survey)
 static void warn_of_wide_cells(const HwSimulation *simulation)
 {
     const HwSpace *space = simulation->frame.space;
-    double stable = hw_stable_width(&simulation->scales, space->degree);
+    double stable = hw_stable_width(simulation->scales.standing, space->degree);
     double widest = 0;
 
     for (size_t j = 0; j < space->cells; j++)

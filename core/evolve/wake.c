@@ -5,7 +5,7 @@ enum { STEPS = 8 };
 
 void hw_wake_expect(HwSimulation *simulation, double cells)
 {
-    simulation->adapt.crowd = 2 * cells + 16;
+    simulation->adapt.crowd = 2 * cells;
 }
 
 /* Where the present solution is STEPS steps on, with each taken in this many pieces. */
