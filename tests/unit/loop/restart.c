@@ -10,12 +10,12 @@
 #define ADAPTIVE SHORT "space.degree=4; adapt.tolerance=1e-3; time.tolerance=1e-6;"
 #define WATCHED "estimate.estimators=residual, jump, companion;"
 
-/* A soliton that overtakes the margin of its mesh: it is born with no speed to go by. */
+/* The third steepens faster than its mesh foresees, so steps are taken back. */
 static const char *const runs[][2] = {
     {hw_soliton, FIXED WATCHED},
     {hw_soliton, ADAPTIVE WATCHED "time.integrator=galerkin(order=4)"},
-    {hw_smallest, "time.end=0.1; output.every=0.025; adapt.tolerance=3e-2; time.step=1e-3;"
-                  "space.degree=3;" WATCHED},
+    {hw_zabusky_kruskal, "time.end=0.5; output.every=0.25; adapt.tolerance=3e-2; time.step=5e-3;"
+                         "space.degree=3; space.cells=4;" WATCHED},
     {hw_smallest, "time.end=0.5; output.every=0.25; time.step=0.25; space.degree=5;"
                   "space.cells=100; time.integrator=galerkin(order=8)"},
     {hw_sn_wave, "domain.right=4*ellipk(k); space.degree=8; space.cells=10; time.end=8;"
