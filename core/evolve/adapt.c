@@ -292,7 +292,6 @@ static void review_limit(HwSimulation *simulation)
 
     adapt->limit = MAX(MIN(adapt->limit, 2 * adapt->peak), least);
     adapt->goal = MAX(MIN(adapt->limit / 2, held ? adapt->goal : INFINITY), least);
-    adapt->peak = 0;
 }
 
 gboolean hw_adapt_prepare(HwSimulation *simulation, GError **error)
@@ -311,6 +310,7 @@ gboolean hw_adapt_prepare(HwSimulation *simulation, GError **error)
     if (!hw_plan_make(simulation, simulation->problem->driver, now, FALSE, &plan, error) ||
         !hw_wake_look(simulation, plan.at_rest, error))
         return FALSE;
+    adapt->peak = 0;
     hw_plan_tune_span(simulation, &plan);
     if (!uneasy && hw_plan_is_near(now.space, &plan))
         return TRUE;

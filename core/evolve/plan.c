@@ -32,12 +32,14 @@ static double step_size(const HwSimulation *simulation)
                settings->every);
 }
 
-/* The estimate for waves at rest. */
-static double aim(const HwSimulation *simulation)
+/* The estimate for waves at rest. The present one depends on where they sit in their cells, and
+ * earlier checks may have seen them sit worse. */
+static double aim(const HwSimulation *simulation, double estimate)
 {
     const HwAdapt *adapt = &simulation->adapt;
+    double luck = estimate < adapt->peak ? MAX(estimate / adapt->peak, 0.4) : 1;
 
-    return comfort * pow(spare, -simulation->settings.degree) * adapt->caution * adapt->goal;
+    return luck * comfort * pow(spare, -simulation->settings.degree) * adapt->caution * adapt->goal;
 }
 
 void hw_plan_clear(HwPlan *plan)
@@ -93,7 +95,7 @@ gboolean hw_plan_make(HwSimulation *simulation, HwModule *driver, HwSnapshot now
                        .u = now.u,
                        .indicators = indicators,
                        .estimate = plan->estimate,
-                       .aim = aim(simulation),
+                       .aim = aim(simulation, plan->estimate),
                        .loss = going_back ? 0 : sacrifice * adapt->goal,
                        .past = going_back ? now.time - adapt->anchor.time : 0,
                        .future = 1.1 * (lifetime + step_size(simulation))};

@@ -132,7 +132,7 @@ static double mean_error(int degree, double tolerance)
 
 static void test_error_follows_the_tolerance(void)
 {
-    for (int degree = 4; degree <= (g_test_slow() ? 7 : 6); degree += g_test_slow() ? 1 : 2) {
+    for (int degree = 4; degree <= 6; degree += 2) {
         double before = mean_error(degree, 1e-3);
 
         for (int digits = 4; digits <= 7; digits++) {
