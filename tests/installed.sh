@@ -13,7 +13,8 @@ hamwave plot collision.out
 test -s collision.out/report.html
 hamwave plugin show galerkin | grep -F "$prefix/"
 
-hamwave sweep "$prefix/share/doc/hamwave/examples/smallest.ini" --vary time.end=0.01,0.02
+hamwave sweep "$prefix/share/doc/hamwave/examples/smallest.ini" --output sweep.out \
+    --vary time.end=0.01,0.02
 
 hamwave plugin new nonlinearity mine
 hamwave plugin build mine.c
