@@ -7,15 +7,28 @@
 #include "store/results.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <string.h>
 
 enum { SAMPLES = 12, MOST_CELLS = 8, MOST_DEGREE = 3 };
 
+static void remove_tree(void *path)
+{
+    g_auto(GStrv) names = g_file_test(path, G_FILE_TEST_IS_DIR) ? hw_file_list(path) : NULL;
+
+    for (char **name = names; name && *name; name++)
+        remove_tree(g_build_filename(path, *name, NULL));
+    g_assert_cmpint(remove(path), ==, 0);
+    g_free(path);
+}
+
+/* It is removed after the test. GLib's own isolated folders would count as leaks. */
 static const char *new_folder(void)
 {
-    const char *folder = g_get_user_cache_dir(); /* one for each test, removed after it */
+    char *folder = g_dir_make_tmp("hamwave-XXXXXX", NULL);
 
-    g_assert_true(hw_file_make_folder(folder, NULL));
+    g_assert_nonnull(folder);
+    g_test_queue_destroy(remove_tree, folder);
     return folder;
 }
 
@@ -285,7 +298,7 @@ static void test_lock_is_exclusive(void)
 
 int main(int argc, char **argv)
 {
-    g_test_init(&argc, &argv, G_TEST_OPTION_ISOLATE_DIRS, NULL);
+    g_test_init(&argc, &argv, NULL);
     g_test_add_func("/store/segments-equal-their-join", test_segments_equal_their_join);
     g_test_add_func("/store/rewinding-keeps-each-output-once",
                     test_rewinding_keeps_each_output_once);
