@@ -8,7 +8,13 @@ export ASAN_OPTIONS="exitcode=99:allocator_may_return_null=1:${ASAN_OPTIONS:-}"
 export UBSAN_OPTIONS="exitcode=99:print_stacktrace=1:${UBSAN_OPTIONS:-}"
 export LSAN_OPTIONS="suppressions='$G_TEST_SRCDIR/tests/leaks.supp':print_suppressions=0"
 
-case $1 in
+# With BRIEF=1, the programs that mostly measure accuracy over long runs do only their short parts.
+case ${BRIEF:+brief}:$1 in
+brief:*/test_loop) exec "$1" --keep-going -x /loop -x /control -x /choices ;;
+brief:*/test_adapt)
+    exec "$1" --keep-going -x /adapt/soliton -x /adapt/steady -x /adapt/comes -x /adapt/many \
+        -x /adapt/error -x /adapt/agrees -x /adapt/warns
+    ;;
 *.py) exec "${PYTHON:-/usr/bin/python3}" -B "$1" ${LONG:+--long} ;;
 *.sh) exec "$1" ;;
 *) exec "$1" --keep-going ${LONG:+-m slow} ;;

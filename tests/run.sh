@@ -9,7 +9,7 @@ Usage: tests/run.sh [--long] [--strict] [--start-by=SECONDS] [STAGE...]
 Stages run in the order given. By default there is only the first:
   --check      the unit tests and the tests of the commands, in build/
   --lint       clang-format, clang-tidy, shellcheck and flake8
-  --sanitize   the unit tests, built with clang under ASan and UBSan, in build-sanitize/
+  --sanitize   the shorter unit tests, built with clang under ASan and UBSan, in build-sanitize/
   --distcheck  make distcheck, unoptimised and with only the tests of the installed copy
   --install    the quickstart, and installs from the tarball and from a git clone
 
@@ -53,7 +53,7 @@ stage_lint() {
 }
 
 stage_sanitize() {
-    local only=(SCRIPT_TESTS=)
+    local only=(SCRIPT_TESTS= BRIEF=1)
     [ -z "$long" ] || only=()
     tools/build.sh build-sanitize --enable-werror --enable-sanitizers CC=clang \
         CFLAGS='-O1 -gline-tables-only' && make_check build-sanitize "${only[@]}"
