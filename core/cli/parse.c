@@ -133,6 +133,10 @@ static gboolean refuse_option(const HwCommand *command, GArray *entries, const c
     g_ptr_array_add(names, NULL);
     g_autofree char *shown = hw_text_excerpt(typed);
     g_autofree char *hint = hw_text_suggest(typed, (const char *const *)names->pdata);
+    /* An option of other commands is no slip of the fingers. */
+    for (size_t i = 0; i < G_N_ELEMENTS(common); i++)
+        if (g_str_has_prefix(typed, "--") && g_str_equal(typed + 2, common[i].option.name))
+            *hint = '\0';
     if (*hint)
         return hw_fail(error, HW_ERROR_INPUT, "'%s' has no option %s%s", command->name, shown,
                        hint);

@@ -32,6 +32,7 @@ def commands(hamwave):
     (["run", "wave.ini", "extra.ini"], "unexpected argument 'extra.ini'"),
     (["run"], "CASE is missing"),
     (["info", ".", "--set", "time.end=1"], "no option --set"),
+    (["export", ".", "--json"], "no option --json; see"),
     ([], "Usage: hamwave COMMAND"),
     (["plugin"], "plugin list"),
 ])
