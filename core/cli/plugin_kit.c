@@ -122,23 +122,24 @@ static void print_findings(const HwCheck *check, gboolean only_failures)
 
 static gboolean read_range(const HwOptions *options, double *low, double *high, GError **error)
 {
-    *low = -2;
+    *low = -HW_CHECK_REACH;
     if (!hw_option_number(options, "from", -1e100, 1e100, low, error))
         return FALSE;
-    *high = *low < 2 ? 2 : 2 * *low;
+    *high = *low < HW_CHECK_REACH ? HW_CHECK_REACH : 2 * *low;
     return hw_option_number(options, "to", -1e100, 1e100, high, error) &&
            (*low < *high || hw_fail(error, HW_ERROR_INPUT, "--from must be less than --to"));
 }
 
 static HwExit check(const HwOptions *options, GError **error)
 {
-    double low = 0;
-    double high = 0;
-    if (!read_range(options, &low, &high, error))
+    double range[2] = {0};
+    if (!read_range(options, &range[0], &range[1], error))
         return HW_EXIT_USAGE;
+    const gboolean given = hw_option_given(options, "from") || hw_option_given(options, "to");
     g_autoptr(HwRegistry) registry = hw_registry_new(options->plugin_dirs, error);
     g_autoptr(HwCheck) result =
-        registry ? hw_check_run(registry, options->arguments[0], low, high, error) : NULL;
+        registry ? hw_check_run(registry, options->arguments[0], given ? range : NULL, error)
+                 : NULL;
     if (!result)
         return HW_EXIT_USAGE;
     for (guint i = 0; i < result->warnings->len; i++)

@@ -43,7 +43,16 @@ static void add_trial_arguments(HwSpec *spec, const HwPlugin *plugin)
     spec->arguments = g_strv_builder_end(arguments);
 }
 
-static gboolean identify(HwCheck *check, const char *text, GError **error)
+static char *spell(const HwSpec *spec, const HwPlugin *plugin, GError **error)
+{
+    g_auto(HwArguments) arguments = {0};
+    return hw_arguments_read(&arguments, plugin, spec->arguments, NULL, error)
+               ? hw_spec_text(spec, plugin, &arguments)
+               : NULL;
+}
+
+/* If `text` gives parameters, `*plain` becomes the spec without them. */
+static gboolean identify(HwCheck *check, const char *text, char **plain, GError **error)
 {
     g_autoptr(HwContext) context = hw_context_new(check->registry, hw_host());
     g_autoptr(HwSpec) spec = hw_spec_parse(text, error);
@@ -51,14 +60,17 @@ static gboolean identify(HwCheck *check, const char *text, GError **error)
     if (!check->file)
         return FALSE;
     check->warnings = g_ptr_array_ref(context->warnings);
-    if (!spec->arguments[0])
-        add_trial_arguments(spec, &check->file->plugin);
 
-    g_auto(HwArguments) arguments = {0};
-    if (!hw_arguments_read(&arguments, &check->file->plugin, spec->arguments, NULL, error))
-        return FALSE;
-    check->spec = hw_spec_text(spec, &check->file->plugin, &arguments);
-    return TRUE;
+    const HwPlugin *plugin = &check->file->plugin;
+    const gboolean given = spec->arguments[0] != NULL;
+    if (!given)
+        add_trial_arguments(spec, plugin);
+    check->spec = spell(spec, plugin, error);
+    if (given) {
+        add_trial_arguments(spec, plugin);
+        *plain = spell(spec, plugin, NULL);
+    }
+    return check->spec != NULL;
 }
 
 typedef struct Job {
@@ -89,39 +101,75 @@ static gboolean repeats_a_failure(const HwCheck *check, const HwFinding *finding
     return FALSE;
 }
 
-static gboolean run_tests(HwCheck *check, GError **error)
+/* `finding` is in shared memory. Returns whether the plugin survived. */
+static gboolean try_test(const HwCheck *check, const HwTest *test, HwFinding *finding)
+{
+    *finding = (HwFinding){.name = test->name, .verdict = HW_FAILED};
+    Job job = {check, test, finding};
+    g_autofree char *death = hw_trial(run_test, &job, TEST_SECONDS, HW_TRIAL_TO_STDERR);
+    if (death) {
+        finding->verdict = HW_FAILED;
+        g_snprintf(finding->detail, sizeof finding->detail, "the plugin %s", death);
+    }
+    return !death;
+}
+
+static HwVerdict create(const HwCheck *check, GString *detail, GError **error)
+{
+    const char *f = check->file->plugin.kind == HW_NONLINEARITY ? NULL : "u^2/2";
+    g_autoptr(HwRig) rig = hw_rig_new(check, f, 1, "sin(x)", error);
+    (void)detail;
+    return rig ? HW_PASSED : HW_FAILED;
+}
+
+/* A plugin that can be made, but refuses the parameters given, is not the one at fault. */
+static gboolean accepts_parameters(const HwCheck *check, char *plain, HwFinding *finding,
+                                   GError **error)
+{
+    static const HwTest test = {"create", create};
+    HwCheck without = *check;
+    without.spec = plain;
+    if (!plain || !try_test(&without, &test, finding) || finding->verdict == HW_FAILED ||
+        !try_test(check, &test, finding) || finding->verdict == HW_PASSED)
+        return TRUE;
+    return hw_fail(error, HW_ERROR_INPUT, "%s", finding->detail);
+}
+
+static gboolean run_tests(HwCheck *check, char *plain, GError **error)
 {
     HwFinding *finding =
         mmap(NULL, sizeof *finding, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     if (finding == MAP_FAILED)
         return hw_fail(error, HW_ERROR_COMPUTE, "cannot run the tests: %s", g_strerror(errno));
-    for (const HwTest *test = tests[check->file->plugin.kind]; test->name; test++) {
-        *finding = (HwFinding){.name = test->name, .verdict = HW_FAILED};
-        Job job = {check, test, finding};
-        g_autofree char *death = hw_trial(run_test, &job, TEST_SECONDS, HW_TRIAL_TO_STDERR);
-        if (death) {
-            finding->verdict = HW_FAILED;
-            g_snprintf(finding->detail, sizeof finding->detail, "the plugin %s", death);
-        }
+    const gboolean accepted = accepts_parameters(check, plain, finding, error);
+    gboolean alive = accepted;
+    for (const HwTest *test = tests[check->file->plugin.kind]; alive && test->name; test++) {
+        alive = try_test(check, test, finding);
         if (repeats_a_failure(check, finding))
             *finding = (HwFinding){test->name, HW_SKIPPED, "stopped by the same fault"};
         g_array_append_vals(check->findings, finding, 1);
-        if (death)
-            break;
     }
     munmap(finding, sizeof *finding);
-    return TRUE;
+    return accepted;
 }
 
-HwCheck *hw_check_run(HwRegistry *registry, const char *spec, double low, double high,
-                      GError **error)
+HwCheck *hw_check_run(HwRegistry *registry, const char *spec, const double *range, GError **error)
 {
+    g_autofree char *plain = NULL;
     g_autoptr(HwCheck) check = g_new(HwCheck, 1);
-    *check = (HwCheck){.low = low,
-                       .high = high,
+    *check = (HwCheck){.low = range ? range[0] : -HW_CHECK_REACH,
+                       .high = range ? range[1] : HW_CHECK_REACH,
                        .registry = registry,
                        .findings = g_array_new(FALSE, FALSE, sizeof(HwFinding))};
-    return identify(check, spec, error) && run_tests(check, error) ? g_steal_pointer(&check) : NULL;
+    if (!identify(check, spec, &plain, error))
+        return NULL;
+    const HwPlugin *plugin = &check->file->plugin;
+    if (range && plugin->kind != HW_NONLINEARITY) {
+        hw_fail(error, HW_ERROR_INPUT, "--from and --to are for a nonlinearity, not for the %s %s",
+                hw_kind_name(plugin->kind), plugin->name);
+        return NULL;
+    }
+    return run_tests(check, plain, error) ? g_steal_pointer(&check) : NULL;
 }
 
 void hw_check_free(HwCheck *check)

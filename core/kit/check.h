@@ -4,6 +4,8 @@
 
 #include "module/registry.h"
 
+#define HW_CHECK_REACH 2.0 /* by default, a nonlinearity is tested this far on either side of 0 */
+
 typedef enum HwVerdict { HW_PASSED, HW_FAILED, HW_SKIPPED } HwVerdict;
 
 typedef struct HwFinding {
@@ -22,9 +24,9 @@ typedef struct HwCheck {
 } HwCheck;
 
 /* `spec` is as a case gives it, and a relative path starts from the current folder. A plugin that
- * cannot be loaded, or given these parameters, is an error and not a finding. */
-HwCheck *hw_check_run(HwRegistry *registry, const char *spec, double low, double high,
-                      GError **error);
+ * cannot be loaded, or given these parameters, is an error and not a finding. `range` is NULL, or
+ * the two ends of the values of u for a nonlinearity. */
+HwCheck *hw_check_run(HwRegistry *registry, const char *spec, const double *range, GError **error);
 void hw_check_free(HwCheck *check);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(HwCheck, hw_check_free)
 

@@ -68,8 +68,19 @@ def test_a_broken_plugin_is_caught(hamwave, kind, changes, test, cause):
 
 
 def test_one_fault_is_reported_once(hamwave):
-    report = hamwave.json("plugin", "check", "gauss(3)", code=1)
+    changes = {"{3.0 / 4, 1.0 / 4}}": "{0, 0}}"}
+    report = hamwave.json("plugin", "check", make("integrator", "broken.so", changes), code=1)
     assert list(failures(report)) == ["tables"]
+
+
+@pytest.mark.parametrize("arguments, cause", [
+    (["gauss(3)"], "even order"),
+    (["formula(u*v)"], "unknown name 'v'"),
+    (["ritz", "--to", "1"], "are for a nonlinearity"),
+])
+def test_bad_usage_is_not_the_fault_of_the_plugin(hamwave, arguments, cause):
+    result = hamwave("plugin", "check", *arguments, code=2)
+    assert cause in result.stderr and not result.stdout
 
 
 @pytest.mark.parametrize("kind, old, new, test, cause", [
