@@ -43,6 +43,13 @@ static void test_every_layout_reads_alike(void)
         "    4\n0 1\n0.5 -0.25\n1 1e-100\n1.5 1200.5\n",
         "Soliton at t = 0\nN 4\n0 1\n0.5 -0.25\n1 1e-100\n1.5 1200.5\n",
         "0 0.5 1 1.5\n1 -0.25 1e-100 1200.5\n",
+        "x,0,0.5,1,1.5\nu,1,-0.25,1e-100,1200.5\n",
+        "height;1;-0,25;1e-100;1200,5\nx (m);0;0,5;1;1,5\n",
+        "\"u\" \"x\"\n\"1\" 1 0\n\"2\" -0.25 0.5\n\"3\" 1e-100 1\n\"4\" 1200.5 1.5\n",
+        "\"V1\",\"V2\"\n\"a\",0,1\n\"b\",0.5,-0.25\n\"c\",1,1e-100\n\"d\",1.5,1200.5\n",
+        "x\tu\n1\t0\t1\n2\t0.5\t-0.25\n3\t1\t1e-100\n4\t1.5\t1200.5\n",
+        "\"u\n(m/s)\",\"x\n[m]\",note\n1,0,\"two\nlines\"\n-0.25,0.5\n1e-100,1\n1200.5,1.5\n",
+        "\"An open quote\n0 1\n0.5 -0.25\n1 1e-100\n1.5 1200.5\nand its end\"\n",
     };
     static const char *const lone[] = {
         "1\n-0.25\n1e-100\n1200.5\n",
@@ -50,6 +57,8 @@ static void test_every_layout_reads_alike(void)
         "Heights, in cm\nu\n1,0\n-0,25\n1,0e-100\n1200,5\n",
         ",u\n0,1\n1,-0.25\n2,1e-100\n3,1200.5\n",
         "1,-0.25,1e-100,1200.5\n",
+        "u 1 -0.25 1e-100 1200.5\n",
+        "\"u\"\n\"1\" 1\n\"2\" -0.25\n\"3\" 1e-100\n\"4\" 1200.5\n",
     };
     const double x[] = {0, 0.5, 1, 1.5};
     const double u[] = {1, -0.25, 1e-100, 1200.5};
@@ -69,6 +78,12 @@ static void test_doubt_is_refused(void)
         {"x,u\n", "no rows of numbers"},
         {"0 1 2\n1 2 3\n2 3 4\n", "u.csv:1: there are 3 columns"},
         {"x,a,b\n0,1.5,2\n1,2,3\n", "u.csv:1: no column is headed u"},
+        {"\"\",\"x\"\n\"1\",0.5\n\"2\",1.5\n", "u.csv:1: no column is headed u"},
+        {"x,u\n1,1,5\n2,2,5\n3,3,5\n", "decimal commas"},
+        {"x u\n1 0.5 7\n3 1.5 7\n4 2.5 7\n", "there are 3 columns"},
+        {"x 0 1 2 3\nx 4 5 6 7\n", "'x' is not a number"},
+        {"x 0 1 2 3\nu 4 5 6\n", "u.csv:2: "},
+        {"\"x\n(m)\",u\n0,1.5\n1,nan\n", "u.csv:4: 'nan'"},
         {"x,u,U\n0,1.5,2\n1,2,3\n", "two columns are headed"},
         {"x,u\n0,0,1,5\n0,5,2,5\n1,0,3,5\n", "decimal commas"},
         {"0,5\n2,7\n1,3\n3,1\n", "commas are ambiguous"},

@@ -9,7 +9,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { X, U, MOST_LINES = 2 * HW_LIMIT_CELLS };
+enum { X, U, MOST_LINES = 2 * HW_LIMIT_CELLS, LONGEST_BROKEN_CELL = 200 };
 
 typedef struct Cell {
     const char *text;
@@ -43,6 +43,8 @@ static gboolean add_row(Table *table, GPtrArray *row, guint line, GError **error
 {
     const HwDialect *dialect = &table->dialect;
 
+    if (dialect->named)
+        g_ptr_array_remove_index(row, 0);
     if (dialect->packed)
         hw_dialect_pack(row);
     if (row->len > dialect->width ||
@@ -60,7 +62,8 @@ static gboolean add_row(Table *table, GPtrArray *row, guint line, GError **error
         add_cell(table, U, row, dialect->u, line);
         return TRUE;
     }
-    int which = dialect->x != HW_NO_COLUMN && table->cells[X]->len == 0 ? X : U;
+    int index = table->cells[X]->len + table->cells[U]->len > 0;
+    int which = dialect->x == index ? X : U;
     for (guint i = 0; i < row->len; i++)
         add_cell(table, which, row, (int)i, line);
     return TRUE;
@@ -214,12 +217,50 @@ static gboolean fill(Table *table, const GPtrArray *lines, HwColumns *columns, G
     return !columns->x || make_ascending(table, columns, error);
 }
 
+/* The closing quote, if `at` opens a cell of words that a spreadsheet has broken into lines. */
+static char *broken_cell_end(const char *line, char *at)
+{
+    static const char edges[] = "\n\t;|, ";
+
+    if ((at > line && !strchr(edges, at[-1])) || !g_ascii_isalpha(at[1]))
+        return NULL;
+    char *close = memchr(at + 1, '"', strnlen(at + 1, LONGEST_BROKEN_CELL));
+    if (!close || !strchr(edges, close[1]))
+        return NULL;
+    for (; at < close; at++)
+        if (*at == '\n' && strchr("0123456789+-.#", at[1 + strspn(at + 1, " \t")]))
+            return NULL;
+    return close;
+}
+
+/* Joins the lines of such cells in the row that starts here, and returns how many it gains. */
+static guint join_row(char *line)
+{
+    guint joined = 0;
+
+    for (char *at = line; *(at += strcspn(at, "\"\n")) == '"'; at++) {
+        for (const char *close = broken_cell_end(line, at); close && at < close; at++) {
+            joined += *at == '\n';
+            if (*at == '\n')
+                *at = ' ';
+        }
+    }
+    return joined;
+}
+
+/* Empty lines stand in for those that are joined, so that messages give the right numbers. */
 static GPtrArray *split_lines(char *text, const char *name, GError **error)
 {
     g_autoptr(GPtrArray) lines = g_ptr_array_new();
 
-    while (text && lines->len <= MOST_LINES)
-        g_ptr_array_add(lines, strsep(&text, "\n"));
+    while (text && lines->len <= MOST_LINES) {
+        guint joined = join_row(text);
+        char *line = strsep(&text, "\n");
+
+        g_ptr_array_add(lines, line);
+        for (char *empty = joined ? strchr(line, '\0') : NULL; joined > 0; joined--)
+            g_ptr_array_add(lines, empty);
+    }
     if (!text)
         return g_steal_pointer(&lines);
     hw_fail(error, HW_ERROR_INPUT, "%s: the file has more lines than the limit of %d", name,

@@ -272,9 +272,10 @@ static gboolean use_header(const Probe *probe, guint line, HwDialect *dialect, G
                        probe->name, line + 1);
     if (!probe->with_u)
         return TRUE;
-    if (width == 2 && dialect->u == HW_NO_COLUMN)
-        dialect->u = 1 - dialect->x;
     /* A column without a heading is the index that pandas and R write. */
+    if (width == 2 && dialect->u == HW_NO_COLUMN &&
+        *(const char *)probe->cells->pdata[1 - dialect->x])
+        dialect->u = 1 - dialect->x;
     if (width == 2 && dialect->x == HW_NO_COLUMN &&
         *(const char *)probe->cells->pdata[1 - dialect->u])
         dialect->x = 1 - dialect->u;
@@ -290,6 +291,8 @@ static gboolean use_positions(Probe *probe, guint rows, HwDialect *dialect, GErr
     guint most = probe->with_u ? 2 : 1;
 
     split(probe, probe->lines->pdata[dialect->first_line], dialect->separator);
+    if (dialect->named)
+        g_ptr_array_remove_index(probe->cells, 0);
     hw_dialect_pack(probe->cells);
     dialect->packed = TRUE;
     dialect->width = probe->cells->len;
@@ -305,6 +308,71 @@ static gboolean use_positions(Probe *probe, guint rows, HwDialect *dialect, GErr
                        dialect->separator == ',' ? ". With decimal commas, separate by ';'" : "");
     dialect->x = count == most ? 0 : HW_NO_COLUMN;
     dialect->u = probe->with_u ? (int)count - 1 : HW_NO_COLUMN;
+    return TRUE;
+}
+
+/* Whether the rows from this one on are numbered in their first cells, from 0 or 1. */
+static gboolean rows_are_numbered(Probe *probe, guint first, char separator)
+{
+    guint64 start = 0;
+
+    for (guint row = first; row < probe->rows->len; row++) {
+        char **cells = split(probe, line_of(probe, row), separator);
+        guint64 number = 0;
+
+        if (probe->cells->len == 0 ||
+            !g_ascii_string_to_unsigned(cells[0], 10, 0, G_MAXUINT, &number, NULL))
+            return FALSE;
+        start = row == first ? number : start;
+        if (start > 1 || number != start + row - first)
+            return FALSE;
+    }
+    return TRUE;
+}
+
+/* R writes the name of each row before it, in quotes or as its number, and no heading above them.
+ * Between commas, a bare number could be the whole part of the next. */
+static gboolean has_row_names(Probe *probe, guint row, const HwDialect *dialect)
+{
+    const char *line = line_of(probe, row);
+    gboolean quoted = *line == '"' && strchr(line + 1, '"') == strrchr(line, '"');
+
+    if (row == 0 || dialect->width < 2)
+        return FALSE;
+    char **cells = split(probe, line_of(probe, row - 1), dialect->separator);
+    if (probe->cells->len != dialect->width - 1 || pattern(probe))
+        return FALSE;
+    if (quoted)
+        return TRUE;
+    return dialect->separator != ',' && dialect->width > 2 && *cells[0] &&
+           rows_are_numbered(probe, row, dialect->separator);
+}
+
+/* One or two long rows, of which one at least starts with its label, x or u. */
+static gboolean use_labels(Probe *probe, guint first, HwDialect *dialect)
+{
+    guint rows = probe->rows->len - first;
+    int x = HW_NO_COLUMN;
+    int u = HW_NO_COLUMN;
+
+    if (rows > (probe->with_u ? 2U : 1U) || dialect->width <= FEWEST_ACROSS)
+        return FALSE;
+    for (int i = 0; i < (int)rows; i++) {
+        char **cells = split(probe, line_of(probe, first + (guint)i), dialect->separator);
+        if (probe->cells->len == 0 || hw_cell_looks_numeric(cells[0]))
+            return FALSE;
+        char heading = hw_cell_heading(cells[0]);
+        int *label = heading == 'x' ? &x : &u;
+        if (heading && *label != HW_NO_COLUMN)
+            return FALSE;
+        *label = heading ? i : *label;
+    }
+    if (x == u || (rows == 1 && (probe->with_u ? u : x) == HW_NO_COLUMN))
+        return FALSE;
+    dialect->x = rows == 2 && x == HW_NO_COLUMN ? 1 - u : x;
+    dialect->u = rows == 2 && u == HW_NO_COLUMN ? 1 - x : u;
+    dialect->across = dialect->named = TRUE;
+    dialect->width--;
     return TRUE;
 }
 
@@ -325,6 +393,10 @@ static gboolean find(Probe *probe, HwDialect *dialect, GError **error)
     dialect->first_line = g_array_index(probe->rows, guint, row);
     split(probe, line_of(probe, row), dialect->separator);
     dialect->width = probe->cells->len;
+    if (use_labels(probe, row, dialect))
+        return TRUE;
+    dialect->named = has_row_names(probe, row, dialect);
+    dialect->width -= dialect->named ? 1 : 0;
     for (guint line = dialect->first_line; line > 0 && line + HEADER_LINES > dialect->first_line;) {
         if (is_header(probe, probe->lines->pdata[--line], dialect))
             return use_header(probe, line, dialect, error);

@@ -11,7 +11,8 @@ typedef struct HwDialect {
     guint width;      /* the most cells that a row may have */
     gboolean packed;  /* empty cells do not count, and every row has `width` others */
     gboolean across;  /* x and u are rows, not columns */
-    int x, u;         /* the column of each, or HW_NO_COLUMN */
+    gboolean named;   /* each row starts with its name, which is not counted as a cell */
+    int x, u;         /* the column or row of each, or HW_NO_COLUMN */
 } HwDialect;
 
 /* `lines` are those of the file `name`. Without `with_u`, only x is looked for. */
