@@ -64,6 +64,7 @@ static const char *const synonyms[][2] = {
     {"n", "space.cells"},       {"nx", "space.cells"},        {"q", "space.degree"},
     {"sigma", "space.penalty"}, {"b", "equation.dispersion"}, {"length", "domain.right"},
     {"xmin", "domain.left"},    {"xmax", "domain.right"},     {"u0", "solution.initial"},
+    {"order", "space.degree"},
 };
 
 const HwKey *hw_key_find(const char *name)

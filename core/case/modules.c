@@ -1,8 +1,10 @@
 /* The plugins that a case names. */
+#include "base/error.h"
 #include "base/limits.h"
 #include "base/text.h"
 #include "case/build.h"
 #include "evolve/stepper.h"
+#include "module/spec.h"
 
 #include <string.h>
 
@@ -42,6 +44,17 @@ static HwModule *load_key(HwBuild *build, HwKind kind, const char *key, GError *
     return load(build, kind, key, hw_case_value(build->source, key), error);
 }
 
+static void add_plugin_hint(const HwBuild *build, const char *text, GError **error)
+{
+    g_autoptr(HwSpec) spec = hw_spec_parse(text, NULL);
+
+    if (!spec || !hw_spec_find(spec, build->setup.problem.context, HW_NONLINEARITY, NULL))
+        return;
+    g_clear_error(error);
+    hw_fail(error, HW_ERROR_INPUT,
+            "this must be a formula; a plugin goes in equation.nonlinearity");
+}
+
 /* Parsed here first, so that a slip is not taken for one in the parameters of a plugin. */
 static HwModule *load_formula(HwBuild *build, const char *text, GError **error)
 {
@@ -50,6 +63,7 @@ static HwModule *load_formula(HwBuild *build, const char *text, GError **error)
     double lone = 0;
 
     if (!formula) {
+        add_plugin_hint(build, text, error);
         hw_case_blame(build->source, "equation.f", error);
         return NULL;
     }

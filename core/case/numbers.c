@@ -3,6 +3,7 @@
 #include "base/limits.h"
 #include "base/text.h"
 #include "case/build.h"
+#include "formula/constants.h"
 
 #include <math.h>
 #include <string.h>
@@ -110,6 +111,10 @@ static gboolean read_keys(HwBuild *build, const char *prefix, GError **error)
 
         if (!text || key->type > HW_KEY_WHOLE || !g_str_has_prefix(key->name, prefix))
             continue;
+        if (g_ascii_strcasecmp(text, "auto") == 0 &&
+            !hw_constants_get(build->constants, text, &value))
+            return hw_case_fail(build->source, key->name, error,
+                                "must be a number; to have a value chosen, leave the key out");
         if (!hw_formula_number(text, build->constants, &value, error) ||
             !check_range(key, text, &value, error))
             return hw_case_blame(build->source, key->name, error);

@@ -39,8 +39,15 @@ static gboolean build_mesh(HwBuild *build, GError **error)
 static gboolean parse(const HwBuild *build, const char *key, const char *variables,
                       HwFunctionSource *out, GError **error)
 {
-    out->formula =
-        hw_formula_new(hw_case_get(build->source, key), variables, build->constants, error);
+    const char *text = hw_case_get(build->source, key);
+
+    out->formula = hw_formula_new(text, variables, build->constants, error);
+    if (!out->formula &&
+        g_regex_match_simple("\\.(csv|tsv|txt|dat|h5)$", text, G_REGEX_CASELESS, 0)) {
+        g_clear_error(error);
+        return hw_case_fail(build->source, key, error,
+                            "this must be a formula; a file of data goes in solution.file");
+    }
     return out->formula || hw_case_blame(build->source, key, error);
 }
 

@@ -142,6 +142,11 @@ static int fail_unknown(const Parser *parser, const char *name)
     if (!name[1] && strchr("xtu", *name))
         return fail(parser, "'%s' has no meaning here: this %s", name,
                     describe_variables(parser->variables));
+    if (*parser->variables == 'u' && *name == 'u' && name[1] && !name[1 + strspn(name + 1, "_xt")])
+        return fail(parser,
+                    "'%s' has no meaning here: f is the density in u_t - f'(u)_x + b u_xxx = 0, so "
+                    "a term a u u_x is f = -a*u^3/6",
+                    shown);
     if (called && hw_function_translate(name))
         return fail(parser, "unknown function '%s': write %s", shown, hw_function_translate(name));
     if (*parser->at == '.' && hw_name_length(parser->at + 1))
@@ -168,9 +173,13 @@ static int fail_without_parentheses(Parser *parser, const char *name)
 
     if (accept(parser, "^") || accept(parser, "**")) {
         const char *start = parser->at;
-        advance(parser, (size_t)(primary_end(start) - start));
+        accept(parser, "-");
+        advance(parser, (size_t)(primary_end(parser->at) - parser->at));
         power = excerpt_between(start, parser->at);
     }
+    if (g_strcmp0(power, "-1") == 0)
+        return fail(parser, "%s^-1 is ambiguous: write the inverse by its name, or 1/%s(z)", name,
+                    name);
     g_autofree char *argument = excerpt_between(parser->at, primary_end(parser->at));
     gboolean enclosed = *argument == '(';
     return fail(parser, "the argument of %s follows it at once, in parentheses: write %s%s%s%s%s%s",

@@ -273,6 +273,8 @@ static void test_slips_get_the_spelling(void)
         {"speed(x - 1)", "write speed*(x - 1)"},
         {"sech^2(x)", "write sech(x)^2"},
         {"sech²(x - 1)", "write sech(x - 1)^2"},
+        {"sin^-1(x)", "inverse by its name"},
+        {"sech^-2(x)", "write sech(x)^-2"},
         {"sin x", "write sin(x)"},
         {"0,5*x", "write 0.5"},
         {"sn(x, 0,9)", "no decimal comma"},
