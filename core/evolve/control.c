@@ -365,15 +365,39 @@ static gboolean judge(HwSimulation *simulation, Probe *probe, const Probe *previ
     return TRUE;
 }
 
+/* Whether f focuses like u^6 or more at the solution's peak, and several times harder than on the
+ * initial data. Dispersion arrests any lower power. */
+static gboolean focuses_critically(const HwSimulation *simulation)
+{
+    const HwEquation *equation = simulation->context->equation;
+    const HwSpace *space = simulation->frame.space;
+    const HwScales *scales = &simulation->scales;
+    double at_first = 6 * pow(scales->soliton, 2) + pow(scales->standing, 2);
+    double peak = 0;
+    double slope = 0;
+    double curvature = 0;
+
+    for (size_t i = 0; i < hw_space_unknowns(space); i += (size_t)space->degree + 1)
+        peak = fabs(simulation->frame.u[i]) > fabs(peak) ? simulation->frame.u[i] : peak;
+    return equation->density(equation, 1, 1, &peak, &slope) == HW_OK &&
+           equation->density(equation, 2, 1, &peak, &curvature) == HW_OK &&
+           -curvature / equation->dispersion > 3 * at_first && peak * curvature / slope > 4.9;
+}
+
 /* A collapse stops at the size of a cell, where the steps would creep on for ever. */
 static gboolean check_collapse(const HwSimulation *simulation, const Probe *probe, GError **error)
 {
-    if (probe->noise < 1e-3 || simulation->control.wanted > expected_step(simulation) / 100)
+    double fall = expected_step(simulation) / simulation->control.wanted;
+    gboolean critical = probe->noise > 3e-4 && fall > 10 && focuses_critically(simulation);
+
+    if (!critical && (probe->noise < 1e-3 || fall < 100))
         return TRUE;
     return hw_fail(error, HW_ERROR_COMPUTE,
                    "the solution has become too narrow for the mesh, and the step has fallen to "
-                   "%.3g. Most likely it is blowing up",
-                   probe->tau);
+                   "%.3g. %s",
+                   probe->tau,
+                   critical ? "Most likely it is blowing up, since f focuses like u^6 or more"
+                            : "It is blowing up, or f' has a jump, or the mesh is far too coarse");
 }
 
 gboolean hw_control_step(HwSimulation *simulation, GError **error)

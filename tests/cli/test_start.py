@@ -87,6 +87,18 @@ def test_subdivided_step_is_reported(hamwave, case):
     assert result.stderr.count("the step of 0.25 had to be subdivided") == 1
 
 
+def test_a_critical_f_ends_a_run_only_above_the_mass_of_its_soliton(hamwave, case):
+    def solve(height, code):
+        text = hump(f"{height}*3^0.25*sqrt(sech(2*x))", f="-u^6/3", end=0.1, time="",
+                    space="cells = 192\ndegree = 7")
+        return hamwave.json("run", case(text), "--force", "--set", "output.every=1", "--set",
+                            "domain.left=-15", "--set", "domain.right=15", code=code)
+
+    assert solve(0.95, 0)["status"] == "finished"
+    run = solve(1.3, 1)
+    assert "like u^6" in run["failure"] and run["steps"] < 150
+
+
 def test_blow_up_ends_a_controlled_run(hamwave, case):
     text = hump("1.2*sech(x)", f="-u^8", space="cells = 128\ndegree = 5", end=0.1)
     run = hamwave.json("run", case(text), code=1)
