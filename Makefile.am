@@ -92,6 +92,7 @@ libcore_a_SOURCES += core/evolve/adapt.c core/evolve/choose.c core/evolve/choose
 	core/evolve/problem.c core/evolve/problem.h core/evolve/record.c core/evolve/record.h \
 	core/evolve/restart.c core/evolve/schedule.c core/evolve/schedule.h \
 	core/evolve/simulation.c core/evolve/simulation.h core/evolve/start.c core/evolve/state.h \
+	core/evolve/exact.c core/evolve/exact.h \
 	core/evolve/survey.c core/evolve/survey.h core/evolve/transfer.c core/evolve/transfer.h
 
 # case

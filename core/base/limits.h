@@ -17,5 +17,5 @@ enum {
     HW_LIMIT_SWEEP_RUNS = 10000,
 };
 
-#define HW_LIMIT_STEPS 1e12  /* fixed steps in a run, and checkpoints by simulated time */
+#define HW_LIMIT_STEPS 1e12  /* steps in a run, and checkpoints by simulated time */
 #define HW_LIMIT_LENGTH 1e30 /* of the domain; its reciprocal is the least */

@@ -1,5 +1,8 @@
 #include "evolve/state.h"
 
+#include "base/limits.h"
+#include "evolve/exact.h"
+
 #include <math.h>
 
 #define DATA_KEYS "solution.initial solution.file solution.exact"
@@ -31,6 +34,18 @@ double *hw_start_project(HwSimulation *simulation, const HwSpace *space, GError 
         return NULL;
     }
     return g_steal_pointer(&u);
+}
+
+/* Norms and the energy are made of squares, which must not underflow. */
+static gboolean check_size(const HwSurvey *survey, GError **error)
+{
+    double size = fmax(fabs(survey->min), fabs(survey->max));
+
+    return size == 0 || size >= 1e-145 ||
+           hw_fail(error, HW_ERROR_INPUT,
+                   "the initial data are at most %.3g, which is too small to compute with. Does "
+                   "the wave lie outside the domain?",
+                   size);
 }
 
 static void warn_of_breaks(HwContext *context, const HwSurvey *survey)
@@ -107,6 +122,20 @@ static gboolean start_on_fixed_mesh(HwSimulation *simulation, GError **error)
     return u && hw_state_install(simulation, g_steal_pointer(&space), u, error);
 }
 
+/* A slip in the units can ask for steps that would never reach the end. */
+static gboolean start_control(HwSimulation *simulation, GError **error)
+{
+    hw_control_start(simulation);
+    double step = simulation->control.wanted;
+    if (simulation->settings.end / step <= HW_LIMIT_STEPS)
+        return TRUE;
+    hw_fail(error, HW_ERROR_INPUT,
+            "this equation and these data need steps of about %.1g. That makes %.1g up to "
+            "time.end, and the limit is %g: check the units, and f on the range of the data",
+            step, simulation->settings.end / step, HW_LIMIT_STEPS);
+    return hw_problem_blame(simulation->problem, "time.end", error);
+}
+
 static gboolean start(HwSimulation *simulation, GError **error)
 {
     const HwProblem *problem = simulation->problem;
@@ -116,16 +145,19 @@ static gboolean start(HwSimulation *simulation, GError **error)
 
     if (!survey)
         return hw_problem_blame(problem, DATA_KEYS, error);
+    if (!check_size(survey, error))
+        return hw_problem_blame(problem, DATA_KEYS, error);
     if (!hw_choose_scales(problem, survey, &simulation->scales, error) ||
         !hw_equation_verify(problem->context->equation, survey->min, survey->max, error))
         return hw_problem_blame(problem, F_KEYS, error);
     warn_of_breaks(problem->context, survey);
+    hw_exact_verify(problem, survey, &simulation->scales);
 
     hw_choose_space(problem, survey, &simulation->scales, &simulation->settings);
     if (!hw_state_configure(simulation, NULL, error))
         return FALSE;
-    if (hw_state_controls(simulation))
-        hw_control_start(simulation);
+    if (hw_state_controls(simulation) && !start_control(simulation, error))
+        return FALSE;
     return (adapts ? hw_adapt_first(simulation, survey, error)
                    : start_on_fixed_mesh(simulation, error)) &&
            judge_first_state(simulation, survey, error) && hw_observe_start(simulation, error) &&

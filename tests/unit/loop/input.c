@@ -14,6 +14,8 @@ static void test_refusals(void)
         {SMALL "solution.initial=csch(x - 0.1234)^2", "*solution.initial*not finite*x = 0.1234*"},
         {SMALL "solution.initial=log(abs(x - 1/3))", "*solution.initial*not finite*x = 0.3333*"},
         {SMALL "solution.initial=1e200*sech(x)", "trial.ini:2: *"},
+        {SMALL "solution.initial=exp(-(x - 50)^2)", "*solution.initial*too small*outside*"},
+        {"space.cells=16; equation.f=u^-2", "*steps of about*the limit is 1e+12*"},
         {SMALL "equation.f=u^2.5; solution.initial=sin(pi*x/30)", "*equation.f*undefined*"},
         {SMALL "equation.f=u^2.5", "*equation.f*undefined*"},
         {SMALL "space.penalty=1", "*space.penalty*"},
@@ -53,6 +55,33 @@ static void test_warnings_give_the_size(void)
         g_autoptr(HwTrial) trial = hw_trial_new(hw_smallest, changes);
 
         g_assert_cmpint(hw_trial_warnings(trial, rows[i][1]), ==, 1);
+    }
+}
+
+static void test_a_false_exact_solution_is_exposed(void)
+{
+    static const char *const rows[][2] = {
+        {"", NULL},
+        {"time.end=1000", NULL},
+        {"equation.f=0; domain.left=-pi; domain.right=pi; space.degree=8; "
+         "solution.exact=sin(x + t) + 1e-3*sin(50*x + 50^3*t)",
+         NULL},
+        {"equation.f=u^3", "*does not solve*other sign of f*"},
+        {"equation.dispersion=-1", "*does not solve*other sign of the dispersion"},
+        {"solution.exact=sech(wrap(x - 2.1*t)/sqrt(2))^2", "*does not solve*Check it*"},
+        {"solution.exact=sech((x - 2*t)/sqrt(2))^2; time.end=20", "*not periodic at t = 12.5*"},
+        {"solution.initial=sech(x)", "*not the initial data*"},
+    };
+
+    for (size_t i = 0; i < G_N_ELEMENTS(rows); i++) {
+        g_autofree char *changes =
+            g_strconcat(SMALL "solution.initial=; solution.exact=sech(wrap(x - 2*t)/sqrt(2))^2;",
+                        rows[i][0], NULL);
+        g_autoptr(HwTrial) trial = hw_trial_new(hw_smallest, changes);
+
+        g_assert_cmpint(hw_trial_warnings(trial, "*"), ==, rows[i][1] != NULL);
+        if (rows[i][1])
+            g_assert_cmpint(hw_trial_warnings(trial, rows[i][1]), ==, 1);
     }
 }
 
@@ -103,6 +132,7 @@ void hw_add_input_tests(void)
 {
     g_test_add_func("/start/refuses-bad-input", test_refusals);
     g_test_add_func("/start/warnings-give-the-size", test_warnings_give_the_size);
+    g_test_add_func("/start/false-exact-solution", test_a_false_exact_solution_is_exposed);
     g_test_add_func("/start/good-data-pass-quietly", test_good_data_pass_quietly);
     g_test_add_func("/start/rough-data-start-as-they-are", test_rough_data_start_as_they_are);
 }
