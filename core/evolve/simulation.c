@@ -206,12 +206,16 @@ gboolean hw_state_warns(HwSimulation *simulation, HwWarning warning)
 gboolean hw_state_stuck(HwSimulation *simulation, double tau, GError **error)
 {
     const char *cause = simulation->context->failure;
+    const char *likely = simulation->context->equation->degree >= 0
+                             ? "blowing up"
+                             : "blowing up, or leaving the range where f is defined (u^2.5 is not "
+                               "below 0, but abs(u)^2.5 is)";
 
     return hw_fail(error, HW_ERROR_COMPUTE,
                    "no step can be taken, not even one of %.3g (%s). Most likely the solution is "
-                   "blowing up, or leaving the range where f is defined; or else the mesh is far "
-                   "too coarse, or the step far too long",
-                   tau, cause ? cause : "Newton's method does not converge");
+                   "%s; or else the "
+                   "mesh is far too coarse, or the step far too long",
+                   tau, cause ? cause : "Newton's method does not converge", likely);
 }
 
 /* The stepper has moved on by tau, to the schedule's time. */

@@ -263,15 +263,17 @@ static void refuse_missing(const char *path, GError **error)
     g_autoptr(GPtrArray) objects = g_ptr_array_new();
     g_autofree char *stem = g_strndup(base, strlen(base) - (g_str_has_suffix(base, ".so") ? 3 : 0));
     g_autofree char *source = g_strconcat(stem, ".c", NULL);
+    g_autofree char *object = g_strconcat(stem, ".so", NULL);
     for (GStrv entry = entries; *entry; entry++)
         if (g_str_has_suffix(*entry, ".so"))
             g_ptr_array_add(objects, *entry);
     g_ptr_array_add(objects, NULL);
 
     g_autofree char *advice =
-        g_strv_contains((const char *const *)entries, source)
+        g_strv_contains((const char *const *)entries, source) &&
+                !g_strv_contains((const char *const *)entries, object)
             ? g_strdup_printf("; make it in that folder with 'hamwave plugin build %s'", source)
-            : hw_text_suggest(base, (const char *const *)objects->pdata);
+            : hw_text_suggest(object, (const char *const *)objects->pdata);
     hw_fail(error, HW_ERROR_INPUT, "cannot load the plugin %s: there is no such file%s", path,
             advice);
 }

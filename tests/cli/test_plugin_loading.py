@@ -101,6 +101,7 @@ def test_duplicate_names(hamwave, case):
 @pytest.mark.parametrize("kind, spec, cause", [
     ("nonlinearity", "mine", "write ./mine.so"),
     ("nonlinearity", "./mien.so", "did you mean 'mine.so'"),
+    ("nonlinearity", "./mine", "did you mean 'mine.so'"),
     ("nonlinearity", "./other.so", "hamwave plugin build other.c"),
     ("nonlinearity", "./other.c", "hamwave plugin build"),
     ("integrator", "./mine.so", "holds the nonlinearity 'mine', but an integrator is needed"),

@@ -87,6 +87,11 @@ def test_subdivided_step_is_reported(hamwave, case):
     assert result.stderr.count("the step of 0.25 had to be subdivided") == 1
 
 
+def test_an_f_that_fails_beside_the_data_gets_the_remedy(hamwave, case):
+    text = hump(f="-u^2.5", space="cells = 76\ndegree = 7")
+    assert "abs(u)^2.5" in hamwave("run", case(text), code=1).stderr
+
+
 def test_a_critical_f_ends_a_run_only_above_the_mass_of_its_soliton(hamwave, case):
     def solve(height, code):
         text = hump(f"{height}*3^0.25*sqrt(sech(2*x))", f="-u^6/3", end=0.1, time="",
