@@ -10,7 +10,7 @@
  *
  * Even resolved errors need not add up: most of those in a soliton cancel from step to step. So
  * from time to time the second stepper escorts the first for a while, which shows the share that
- * does. */
+ * does. It exceeds 1 where unresolved waves add up too. */
 #include "evolve/state.h"
 
 #include "evolve/record.h"
@@ -144,7 +144,8 @@ static double share_that_gathers(const HwSimulation *simulation, double tau)
 
     if (hw_state_adapts(simulation))
         return 1;
-    return MIN(escort->share * pow(MAX(tau / escort->tau, 1), simulation->order / 3.0), 1);
+    return MIN(escort->share * pow(MAX(tau / escort->tau, 1), simulation->order / 3.0),
+               MAX(escort->share, 1));
 }
 
 /* The error that the solution may have by now, from its steps and its mesh. */
@@ -235,6 +236,18 @@ static gboolean probe_fits(const HwControl *control, double tau)
     return control->probe && fabs(tau / control->probe_tau - 1) <= 0.02;
 }
 
+/* Whether the escort's difference is more than tolerance and mesh allow. Radiation that the step
+ * does not resolve gathers after all, for as long as the solution goes on shedding it. */
+static gboolean overshoots(const HwSimulation *simulation, double whole)
+{
+    const HwSpace *space = simulation->frame.space;
+    const double *u = simulation->control.work + hw_space_unknowns(space);
+    Probe probe = {.noise =
+                       headroom * (mesh_noise(space, u) / l2_norm(space, u) + 1e3 * DBL_EPSILON)};
+
+    return simulation->control.whole_floor == 0 && whole > error_so_far(simulation, &probe);
+}
+
 /* The stepper has taken a step that is not probed. An escort is broken off if it cannot follow, or
  * if the steps' errors have grown, which calls for a probe. */
 static void continue_escort(HwSimulation *simulation, double tau)
@@ -245,10 +258,15 @@ static void continue_escort(HwSimulation *simulation, double tau)
 
     if (!escort->left)
         return;
-    if (!probe_fits(control, tau) || take_halves(control, tau) != HW_OK ||
-        compare(simulation) > 1.5 * ++escort->done * escort->whole) {
+    gboolean follows = probe_fits(control, tau) && take_halves(control, tau) == HW_OK;
+    double whole = follows ? compare(simulation) : 0;
+    if (!follows || whole > 1.5 * ++escort->done * escort->whole) {
         escort->left = control->wait = control->interval = 0;
         escort->next = 0;
+    } else if (overshoots(simulation, whole)) {
+        escort->share = CLAMP(whole / (escort->done * escort->lasting), 1, 100);
+        escort->tau = tau;
+        escort->left = control->wait = control->interval = 0;
     } else if (--escort->left == 0 && filter(simulation, &lasting) == HW_OK) {
         escort->share = CLAMP(lasting / (escort->done * escort->lasting), 1e-3, 1);
         escort->tau = tau;

@@ -49,6 +49,19 @@ static void test_error_follows_the_tolerance(void)
     }
 }
 
+/* The hump sheds waves that are too fast for steps which suit the rest of it. */
+static void test_radiation_counts(void)
+{
+    const char *hump = "equation.f=-u^3 - 0.3*u^4; domain.left=-25; domain.right=25;"
+                       "solution.initial=1.3*exp(-x^2/5); space.degree=6; space.cells=256;"
+                       "time.end=0.6; output.every=0.3; time.integrator=galerkin(order=8);";
+    g_autoptr(HwTrial) trial = hw_trial_run(hw_smallest, "%s time.tolerance=2e-7", hump);
+    g_autoptr(HwTrial) reference = hw_trial_run(hw_smallest, "%s time.step=0.005", hump);
+
+    g_assert_cmpfloat(hw_trial_distance(trial, reference).l2 / hw_trial_size(trial), <,
+                      2 * 2e-7 * 0.6);
+}
+
 /* The cosine starts slowly, and then breaks up into solitons. */
 static void test_step_follows_the_solution(void)
 {
@@ -106,6 +119,7 @@ static void test_noise_is_not_chased(void)
 
 void hw_add_control_tests(void)
 {
+    g_test_add_func("/control/radiation-counts", test_radiation_counts);
     g_test_add_func("/control/error-follows-the-tolerance", test_error_follows_the_tolerance);
     g_test_add_func("/control/step-follows-the-solution", test_step_follows_the_solution);
     g_test_add_func("/control/unreachable-tolerance-warns-once",
