@@ -47,6 +47,16 @@ static int write_path(const char *path, const char *data, size_t size)
     return close(descriptor) == 0 || failure ? failure : errno;
 }
 
+/* Where the file system can swap two names, `path` is never missing. */
+static int replace(const char *draft, const char *path, const char *previous)
+{
+    if (previous && renameat2(AT_FDCWD, draft, AT_FDCWD, path, RENAME_EXCHANGE) == 0)
+        return rename(draft, previous) == 0 ? 0 : errno;
+    if (previous && rename(path, previous) != 0 && errno != ENOENT)
+        return errno;
+    return rename(draft, path) == 0 ? 0 : errno;
+}
+
 gboolean hw_file_commit(const char *path, const char *previous, HwDurability durability,
                         GError **error)
 {
@@ -54,10 +64,8 @@ gboolean hw_file_commit(const char *path, const char *previous, HwDurability dur
     g_autofree char *folder = g_path_get_dirname(path);
     int failure = durability == HW_DURABLE ? sync_path(draft) : 0;
 
-    if (!failure && previous && rename(path, previous) != 0 && errno != ENOENT)
-        failure = errno;
-    if (!failure && rename(draft, path) != 0)
-        failure = errno;
+    if (!failure)
+        failure = replace(draft, path, previous);
     if (failure)
         unlink(draft);
     else if (durability == HW_DURABLE)

@@ -41,6 +41,15 @@ static gboolean read_origin(const char *folder, const char *name, Origin *origin
            hw_fail(error, HW_ERROR_INPUT, "%s", origin->fault->message);
 }
 
+/* Where two names cannot be swapped at once, a kill may fall between the two renames. */
+static gboolean killed_in_commit(const char *folder)
+{
+    g_autofree char *path = g_build_filename(folder, HW_CHECKPOINT_FILE, NULL);
+    g_autofree char *draft = hw_file_draft(path);
+
+    return !g_file_test(path, G_FILE_TEST_EXISTS) && g_file_test(draft, G_FILE_TEST_EXISTS);
+}
+
 /* The newest checkpoint that has all its outputs, or else the newest that is whole. The run takes
  * over its summary. */
 static Origin *find_origin(HwRun *run, Origin *newest, Origin *previous, GError **error)
@@ -56,7 +65,7 @@ static Origin *find_origin(HwRun *run, Origin *newest, Origin *previous, GError 
     }
     hw_summary_free(run->summary);
     run->summary = g_steal_pointer(&origin->summary);
-    if (origin == previous)
+    if (origin == previous && !killed_in_commit(run->folder))
         hw_run_warn(run, "%s; going on from the previous checkpoint, at t = %.8g",
                     newest->fault->message, run->summary->statistics.time);
     return origin;

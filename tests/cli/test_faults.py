@@ -142,6 +142,13 @@ def test_damaged_checkpoint_gives_way_to_the_previous(hamwave, stopped, long):
         shutil.copytree("good", OUT)
 
 
+@pytest.mark.parametrize("name, warnings", [("checkpoint.h5.part", 0), ("elsewhere.h5", 1)])
+def test_missing_checkpoint_is_no_news_after_a_kill(hamwave, stopped, name, warnings):
+    NEWEST.rename(OUT / name)
+    assert len(hamwave.json(*stopped)["warnings"]) == warnings
+    assert_same_bits(OUT, "whole")
+
+
 def test_two_damaged_checkpoints_are_both_named(hamwave, stopped):
     for path in (NEWEST, PREVIOUS):
         flip_bit(path, path.stat().st_size // 2)
