@@ -4,6 +4,7 @@
 #include "base/error.h"
 #include "space/private.h"
 
+#include <float.h>
 #include <math.h>
 
 /* The corner's fill decays along the mesh, and would go on into slow denormal numbers. */
@@ -105,7 +106,12 @@ static gboolean factorise_row(const HwSpace *space, double *factor, size_t cell,
                 *entry = 0;
         }
     double *diagonal = &row.entries[column - row.first];
-    *diagonal = 1 / sqrt(*diagonal - inner(column - row.first, row.entries, row.entries));
+    double pivot = *diagonal - inner(column - row.first, row.entries, row.entries);
+    /* This pivot belongs to the constants. It is about the domain's length, and on a tiny domain
+     * it drowns in round-off. The solves set the mean by themselves. */
+    if (cell + 1 == space->cells && mode == 0)
+        pivot = fmax(pivot, DBL_EPSILON * *diagonal);
+    *diagonal = 1 / sqrt(pivot);
     return isfinite(*diagonal);
 }
 
@@ -131,10 +137,20 @@ static double *factorise(const HwSpace *space, GError **error)
     return g_steal_pointer(&factor);
 }
 
+static double mean_of(const HwSpace *space, const double *w)
+{
+    double mass = 0;
+
+    for (size_t j = 0; j < space->cells; j++)
+        mass += hw_space_width(space, j) * w[j * (size_t)(space->degree + 1)];
+    return mass / (space->nodes[space->cells] - space->nodes[0]);
+}
+
 gboolean hw_space_helmholtz(const HwSpace *space, const double *w, double *out, GError **error)
 {
     const size_t modes = (size_t)space->degree + 1;
     HwSpaceTables *tables = hw_space_data(space)->tables;
+    const double mean = mean_of(space, w); /* which A + I keeps */
     size_t i = 0;
 
     if (!tables->helmholtz && !(tables->helmholtz = factorise(space, error)))
@@ -154,5 +170,8 @@ gboolean hw_space_helmholtz(const HwSpace *space, const double *w, double *out, 
             for (size_t column = row.first; column < i; column++)
                 out[column] -= row.entries[column - row.first] * value;
         }
+    const double shift = mean - mean_of(space, out);
+    for (size_t j = 0; j < space->cells; j++)
+        out[j * modes] += shift;
     return TRUE;
 }

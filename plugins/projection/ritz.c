@@ -35,9 +35,13 @@ static double allowed_distance(const HwSpace *space, const Traces *u, const doub
     double high = -HUGE_VAL;
 
     for (size_t j = 0; j < space->cells; j++) {
-        const double mean = projection[j * (size_t)(space->degree + 1)];
-        low = fmin(low, fmin(mean, u->at[0][1][j]));
-        high = fmax(high, fmax(mean, u->at[0][1][j]));
+        const double *c = projection + j * (size_t)(space->degree + 1);
+        double variance = 0;
+
+        for (int k = 1; k <= space->degree; k++)
+            variance += c[k] * c[k] / (2 * k + 1);
+        low = fmin(low, fmin(c[0] - sqrt(variance), u->at[0][1][j]));
+        high = fmax(high, fmax(c[0] + sqrt(variance), u->at[0][1][j]));
     }
     return farthest * (high - low) + 1e-10 * fabs(high);
 }
@@ -83,6 +87,18 @@ static void lift(const HwSpace *space, const Traces *e, double *load)
     }
 }
 
+/* The mean of d is 0, but for the round-off of loads that are huge on tiny cells. */
+static void remove_mean(const HwSpace *space, double *d)
+{
+    const size_t modes = (size_t)space->degree + 1;
+    double mass = 0;
+
+    for (size_t j = 0; j < space->cells; j++)
+        mass += (space->nodes[j + 1] - space->nodes[j]) * d[j * modes];
+    for (size_t j = 0; j < space->cells; j++)
+        d[j * modes] -= mass / (space->nodes[space->cells] - space->nodes[0]);
+}
+
 /* Adds d to the projection, unless it is too large somewhere. */
 static void correct(HwModule *self, const HwSpace *space, const double *d, double allowed,
                     double *out)
@@ -124,6 +140,7 @@ static HwStatus project(HwModule *self, const HwSpace *space, const HwSource *so
         subtract_traces(space, out, &traces);
         lift(space, &traces, load);
         status = self->host->helmholtz(self, space, load, d);
+        remove_mean(space, d);
         if (status == HW_OK)
             correct(self, space, d, allowed, out);
     }

@@ -145,3 +145,22 @@ def test_the_paper_is_reproduced(hamwave):
             if row["level"] == "6" and float(row["t"]) == 1:
                 assert [float(row["eoc_h1"]), float(row[f"eoc_{bound}"])] == pytest.approx(
                     [int(row["degree"])] * 2, abs=0.05)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e-6])
+def test_elliptic_solves_work_in_tiny_units(hamwave, case, unit):
+    def run(length):
+        changes = (f"domain.left=-20*{length}", f"domain.right=20*{length}", f"time.end={length}",
+                   f"equation.dispersion={length}^2", f"time.step={length}/20", "output.every=",
+                   f"solution.exact=sech(wrap(x - t)/{length}/2)^2/2")
+        return hamwave.json("run", case(), "--force", *(f"--set={change}" for change in changes))
+
+    tiny, usual = run(unit), run(1)
+    assert tiny["warnings"] == []
+    assert tiny["error"]["max"] == pytest.approx(usual["error"]["max"], rel=0.01)
+
+
+def test_ritz_start_on_one_cell_needs_no_warning(hamwave, case):
+    changes = ("space.cells=1", "space.degree=16", "equation.f=u^2", "solution.exact=",
+               "solution.initial=sin(pi*x/20)")
+    assert hamwave.json("run", case(), *(f"--set={change}" for change in changes))["warnings"] == []
