@@ -5,6 +5,9 @@
 #include <math.h>
 #include <string.h>
 
+/* The relative L2 change from which a move to another mesh is reported. */
+static const double notable_loss = 1e-2;
+
 static const HwMember setting_members[] = {
     {"degree", HW_MEMBER_INT, offsetof(HwSettings, degree)},
     {"cells", HW_MEMBER_SIZE, offsetof(HwSettings, cells)},
@@ -235,17 +238,36 @@ static gboolean restore_steps(const Restart *restart, GError **error)
     return TRUE;
 }
 
+/* An adaptive mesh has its tolerance to tell of a loss; a fixed one has only this. */
+static gboolean move_to_fixed_mesh(HwSimulation *simulation, GError **error)
+{
+    const HwFrame *old = &simulation->frame;
+    HwSource before = hw_field_source(old->space, old->u);
+    HwSpace *space = hw_state_space(simulation, NULL, error);
+    g_auto(HwMove) move = {0};
+    HwErrors lost = {0};
+
+    if (!space || !hw_state_prepare_move(simulation, old, space, &move, error))
+        return FALSE;
+    hw_space_errors(move.space, move.u, &before, &lost, NULL);
+    double size = sqrt(hw_space_dot(old->space, old->u, old->u));
+    if (lost.l2 > notable_loss * size)
+        hw_context_warn(simulation->context,
+                        "the new mesh does not resolve the solution: moving it there at t = %.8g "
+                        "changes it by %.3g in the L2 norm, which is %.3g%% of it",
+                        simulation->schedule.time, lost.l2, 100 * lost.l2 / size);
+    return hw_state_make_move(simulation, &move, error);
+}
+
 static gboolean restore_mesh(const Restart *restart, GError **error)
 {
     HwSimulation *simulation = restart->simulation;
 
-    if (!hw_state_adapts(simulation) && restart->same_space)
-        return TRUE;
-    if (!hw_state_adapts(simulation)) {
-        HwSpace *space = hw_state_space(simulation, NULL, error);
-        return space && hw_state_move(simulation, space, error);
-    }
-    if (restart->same_space &&
+    if (!hw_state_adapts(simulation))
+        return restart->same_space || move_to_fixed_mesh(simulation, error);
+    /* Other steps may bring a tolerance within reach again. */
+    if (restart->same_space && restart->same_integrator &&
+        simulation->settings.step == restart->saved.step &&
         simulation->settings.adapt_tolerance == restart->saved.adapt_tolerance)
         return hw_adapt_restore(simulation, restart->archive, error);
     simulation->warned &= ~HW_WARNED_ADAPT_TOLERANCE;

@@ -39,13 +39,35 @@ static GStrv changed_keys(const HwCase *before, const HwCase *after)
     return g_strv_builder_end(changed);
 }
 
-HwCase *hw_changes_apply(const HwCase *saved, const char *const *sets, GError **error)
+/* The saved case with the changes; with `unmeshed`, less its own keys for an adaptive mesh. */
+static HwCase *with_sets(const HwCase *saved, const char *const *sets, gboolean unmeshed,
+                         GError **error)
 {
     g_autoptr(HwCase) source = hw_case_copy(saved);
+    g_auto(GStrv) keys = hw_case_keys(saved);
 
+    for (char **key = keys; unmeshed && *key; key++)
+        if (g_str_has_prefix(*key, "adapt.") || g_str_equal(*key, "space.cells") ||
+            g_str_equal(*key, "space.nodes"))
+            hw_case_put(source, *key, NULL);
     for (const char *const *set = sets; *set; set++)
         if (!hw_case_set(source, *set, error))
             return NULL;
+    return g_steal_pointer(&source);
+}
+
+HwCase *hw_changes_apply(const HwCase *saved, const char *const *sets, GError **error)
+{
+    g_autoptr(HwCase) source = with_sets(saved, sets, FALSE, error);
+
+    /* The coarsest mesh of a run that stops adapting could not hold its solution. */
+    if (source && hw_case_get(saved, "adapt.tolerance") &&
+        !hw_case_get(source, "adapt.tolerance")) {
+        hw_case_free(source);
+        source = with_sets(saved, sets, TRUE, error);
+    }
+    if (!source)
+        return NULL;
     g_auto(GStrv) keys = changed_keys(saved, source);
     for (char **key = keys; *key; key++)
         for (size_t i = 0; i < G_N_ELEMENTS(fixed_keys); i++)

@@ -100,7 +100,7 @@ def test_change_keeps_mass_and_energy(hamwave, case, change, name, last):
     ["time.end=0.75"], ["time.step=0.03"], ["output.every=0.2"],
     ["space.degree=4", "space.cells=16"],
     *(pytest.param(changes, marks=pytest.mark.long) for changes in (
-        ["adapt.tolerance=", "space.cells="], ["space.penalty=200"], ["adapt.estimator=jump"],
+        ["adapt.tolerance="], ["space.penalty=200"], ["adapt.estimator=jump"],
         ["adapt.transfer=l2", "adapt.tolerance=5e-4"], ["time.integrator=galerkin(order=6)"])),
 ], ids=" ".join)
 def test_change_between_outputs_of_an_adaptive_run(hamwave, case, changes):
@@ -141,6 +141,19 @@ def test_lower_max_level_keeps_mass_and_energy(hamwave, case):
     run = hamwave.json("resume", OUT, *sets("time.end=2", "adapt.max_level=2"))
     assert run["cells"] <= 32 < first["cells"]
     assert max(run["invariants"][kept]["drift"] for kept in ("mass", "energy")) < 1e-12
+
+
+@pytest.mark.parametrize("coarsest", ["space.cells=4", "space.nodes=nodes.txt"])
+def test_run_that_stops_adapting_keeps_its_solution(hamwave, case, coarsest):
+    np.savetxt("nodes.txt", [-20, -5, 8, 20])
+    hamwave("run", case(), *sets(coarsest, "adapt.tolerance=1e-3", "adapt.max_level=8"))
+    shutil.copytree(OUT, "coarse")
+    run = hamwave.json("resume", OUT, *sets("adapt.tolerance=", "time.end=1.25"))
+    assert run["error"]["h1"] < 1e-3 and run["warnings"] == []
+    assert any(f"{coarsest.split('=')[0]} left out" in line for line in run["changes"])
+
+    run = hamwave.json("resume", "coarse", *sets("space.cells=4", "adapt.tolerance="))
+    assert run["cells"] == 4 and "the new mesh does not resolve" in run["warnings"][0]
 
 
 def test_changes_to_the_problem_are_refused(hamwave, case):
