@@ -21,6 +21,7 @@ static const HwMember members[] = {
     {"peak", HW_MEMBER_REAL, offsetof(HwAdapt, peak)},
     {"caution", HW_MEMBER_REAL, offsetof(HwAdapt, caution)},
     {"crowd", HW_MEMBER_REAL, offsetof(HwAdapt, crowd)},
+    {"wake", HW_MEMBER_REAL, offsetof(HwAdapt, wake)},
     {"due", HW_MEMBER_INT, offsetof(HwAdapt, due)},
     {"attempts", HW_MEMBER_INT, offsetof(HwAdapt, attempts)},
     {"mesh_limit", HW_MEMBER_INT, offsetof(HwAdapt, mesh_limit)},
@@ -286,7 +287,7 @@ gboolean hw_adapt_anew(HwSimulation *simulation, GError **error)
 static void review_limit(HwSimulation *simulation)
 {
     HwAdapt *adapt = &simulation->adapt;
-    double least = least_limit(simulation);
+    double least = MAX(least_limit(simulation), adapt->wake);
     /* Where a rule or rough data are the obstacle, the finest mesh allowed is still the best. */
     gboolean held = adapt->mesh_limit != HW_MESH_FREE || simulation->scales.rough;
 
@@ -306,6 +307,7 @@ gboolean hw_adapt_prepare(HwSimulation *simulation, GError **error)
     HwSnapshot now = hw_state_snapshot(simulation);
     gboolean uneasy = adapt->peak > unease * adapt->limit;
     hw_plan_learn(simulation, adapt->peak);
+    hw_wake_fade(simulation);
     review_limit(simulation);
     if (!hw_plan_make(simulation, simulation->problem->driver, now, FALSE, &plan, error) ||
         !hw_wake_look(simulation, plan.at_rest, error))
@@ -366,6 +368,9 @@ gboolean hw_adapt_check(HwSimulation *simulation, gboolean *went_back, GError **
         if (!more)
             return FALSE;
     }
+    if (estimate > adapt->limit && adapt->attempts > 0 &&
+        !hw_wake_look(simulation, (double)now.space->cells, error))
+        return FALSE;
     if (estimate > adapt->limit && adapt->attempts < MOST_ATTEMPTS) {
         hw_plan_learn(simulation, estimate);
         if (!go_back(simulation, went_back, error))

@@ -201,7 +201,7 @@ static double choose_time_tolerance(const HwScales *scales, const HwSettings *se
     double per_radian = 1e-8;
 
     if (settings->adapt_tolerance > 0 && scales->slope > 0)
-        per_radian = CLAMP(1e-3 * settings->adapt_tolerance / scales->slope, 1e-13, per_radian);
+        per_radian = CLAMP(1e-4 * settings->adapt_tolerance / scales->slope, 1e-13, per_radian);
     g_ascii_formatd(text, sizeof text, "%.0e", per_radian * scales->frequency);
     return g_ascii_strtod(text, NULL);
 }

@@ -85,6 +85,7 @@ typedef struct HwAdapt {
     double peak;    /* the largest estimate since a mesh was last planned */
     double caution; /* at most 1: a factor on the estimate that a new mesh aims at */
     double crowd;   /* the cells at rest from which a fixed step is next looked into */
+    double wake;    /* the least limit that the error of such a step makes worth while */
     int due;        /* whether to plan a mesh before the next step */
     int attempts;   /* at getting on from the anchor */
     int mesh_limit; /* the HwMeshLimit of the last mesh planned */

@@ -2,6 +2,8 @@
 import h5py
 import pytest
 
+from stored import sets
+
 
 @pytest.mark.parametrize("name", ["soliton", "gaussian", "breather", "kinks"])
 def test_an_example_meets_its_tolerance(hamwave, source, name):
@@ -31,3 +33,23 @@ def test_given_nodes_stay_in_every_mesh(hamwave, case):
     with h5py.File("wave.out/solution.h5") as results:
         stored = list(results["dg/nodes"])
     assert all(stored.count(x) == run["outputs"] for x in nodes)
+
+
+def test_mesh_does_not_chase_the_wake_of_a_long_step(hamwave, case):
+    long_step = sets("domain.left=-200", "domain.right=200", "constants.c=2", "space.degree=6",
+                     "space.cells=8", "time.integrator=galerkin(order=6)", "time.step=0.125",
+                     "output.every=1", "time.end=12", "adapt.tolerance=1e-7")
+    run = hamwave.json("run", case(), *long_step)
+    assert len(run["warnings"]) == 1 and "adapt.tolerance" in run["warnings"][0]
+    assert run["cells"] < 100 and run["error"]["h1"] < 1e-4
+
+    # A shorter step brings the tolerance back.
+    finer = hamwave.json("resume", "wave.out", *sets("time.step=0.01", "time.end=12.1"))
+    assert finer["cells"] > run["cells"]
+
+
+def test_chosen_steps_keep_up_with_the_tolerance(hamwave, case):
+    mkdv = sets("equation.f=-u^4/2", "solution.exact=1.2*sech(1.2*wrap(x - 1.44*t))",
+                "time.end=10", "output.every=1", "space.degree=", "space.cells=", "time.step=",
+                "time.integrator=", "adapt.tolerance=1e-5")
+    assert hamwave.json("run", case(), *mkdv)["error"]["h1"] < 2e-6
