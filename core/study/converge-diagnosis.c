@@ -42,35 +42,46 @@ static gboolean is_open(const HwLadder *ladder, int norm)
     return misses(ladder, norm) && !is_round_off(ladder, norm);
 }
 
-void hw_ladder_plan_probe(HwLadder *ladder, HwCampaign *campaign)
+static HwTrial *add_probe(const HwLadder *ladder, HwCampaign *campaign, int level)
 {
     const HwBaseline *baseline = ladder->baseline;
-    const int level = ladder->levels - 2;
     const gboolean in_time = ladder->refine == HW_REFINE_TIME;
+    g_autofree char *name =
+        g_strdup_printf("degree-%d-probe-%d", baseline->settings.degree, level + 1);
+    HwTrial *probe = hw_campaign_add(campaign, baseline, name);
+
+    hw_trial_set(probe, "estimate.estimators", NULL);
+    hw_trial_refine_mesh(probe, baseline, in_time ? 1 : level);
+    hw_trial_refine_steps(probe, baseline,
+                          (ladder->refine == HW_REFINE_SPACE ? 0 : level) + (in_time ? 0 : 1));
+    return probe;
+}
+
+void hw_ladder_plan_probe(HwLadder *ladder, HwCampaign *campaign)
+{
+    const gboolean has_exact = ladder->baseline->has_exact;
 
     /* What is the same on all levels cancels in the changes between them. */
-    if ((!baseline->has_exact && ladder->refine != HW_REFINE_BOTH) ||
+    if ((!has_exact && ladder->refine != HW_REFINE_BOTH) ||
         (!is_open(ladder, HW_MEASURE_L2) && !is_open(ladder, HW_MEASURE_H1)))
         return;
-    g_autofree char *name = g_strdup_printf("degree-%d-probe", baseline->settings.degree);
-    ladder->probe = hw_campaign_add(campaign, baseline, name);
-    hw_trial_set(ladder->probe, "estimate.estimators", NULL);
-    hw_trial_refine_mesh(ladder->probe, baseline, in_time ? 1 : level);
-    hw_trial_refine_steps(ladder->probe, baseline,
-                          (ladder->refine == HW_REFINE_SPACE ? 0 : level) + (in_time ? 0 : 1));
+    ladder->probes[0] = add_probe(ladder, campaign, ladder->levels - 2);
+    if (!has_exact)
+        ladder->probes[1] = add_probe(ladder, campaign, ladder->levels - 3);
 }
 
 /* The probed error, as a share of the error on whichever of the two last known levels it weighs
- * more. The probed level is the coarser of them if there is an exact solution, and else the finer.
- */
-static double hidden_share(const HwLadder *ladder, int norm, HwErrors probed)
+ * more. With an exact solution the finer of them is the last level, which is too dear to probe. */
+static double hidden_share(const HwLadder *ladder, int norm, const HwErrors probed[2])
 {
     const double fall = ladder->refine == HW_REFINE_BOTH ? exp2(ladder->baseline->order) : 1;
-    const double coarse =
-        (norm == HW_MEASURE_L2 ? probed.l2 : probed.h1) * (ladder->baseline->has_exact ? 1 : fall);
+    const double found[] = {norm == HW_MEASURE_L2 ? probed[0].l2 : probed[0].h1,
+                            norm == HW_MEASURE_L2 ? probed[1].l2 : probed[1].h1};
+    const double coarse = ladder->baseline->has_exact ? found[0] : found[1];
+    const double fine = ladder->baseline->has_exact ? found[0] / fall : found[0];
 
     return fmax(coarse / hw_ladder_value(ladder, ladder->levels - 2, norm, -1),
-                coarse / fall / hw_ladder_value(ladder, ladder->levels - 1, norm, -1));
+                fine / hw_ladder_value(ladder, ladder->levels - 1, norm, -1));
 }
 
 static void warn_of_hiding(const HwLadder *ladder, int norm, HwStudy *study)
@@ -90,13 +101,17 @@ static void warn_of_hiding(const HwLadder *ladder, int norm, HwStudy *study)
 gboolean hw_ladder_diagnose(const HwLadder *ladder, HwStudy *study, GError **error)
 {
     const int degree = ladder->baseline->settings.degree;
-    g_autoptr(HwCourse) probed = NULL;
+    HwErrors probed[2] = {0};
 
-    if (ladder->probe && ladder->probe->job->status == HW_RUN_FINISHED) {
-        probed = hw_course_read(ladder->rungs[ladder->levels - 2]->job->folder,
-                                ladder->probe->job->folder, error);
-        if (!probed)
+    for (int i = 0; i < 2; i++) {
+        const HwTrial *probe = ladder->probes[i];
+        if (!probe || probe->job->status != HW_RUN_FINISHED)
+            continue;
+        g_autoptr(HwCourse) course = hw_course_read(
+            ladder->rungs[ladder->levels - 2 - i]->job->folder, probe->job->folder, error);
+        if (!course)
             return FALSE;
+        probed[i] = course->last;
     }
     for (size_t i = 0; i < G_N_ELEMENTS(norms); i++) {
         if (!misses(ladder, norms[i]))
@@ -106,7 +121,7 @@ gboolean hw_ladder_diagnose(const HwLadder *ladder, HwStudy *study, GError **err
                           "degree %d: the last level is near round-off, which hides the order. "
                           "Start from a coarser one",
                           degree);
-        else if (probed && hidden_share(ladder, norms[i], probed->last) > hiding)
+        else if (hidden_share(ladder, norms[i], probed) > hiding)
             warn_of_hiding(ladder, norms[i], study);
         else
             hw_study_note(study,

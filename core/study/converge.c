@@ -55,8 +55,12 @@ double hw_ladder_order(const HwLadder *ladder, int level, int measure, gssize ti
     const double gain = hw_ladder_value(ladder, level - 1, measure, time) /
                         hw_ladder_value(ladder, level, measure, time);
     const int fine = holder(ladder, level, measure);
-    const double order =
-        log(gain) / log(hw_ladder_size(ladder, fine - 1) / hw_ladder_size(ladder, fine));
+    /* The mean size of adaptive cells is mostly that of the still water's, which never shrink. */
+    const gboolean nominal =
+        ladder->refine != HW_REFINE_TIME && ladder->baseline->settings.adapt_tolerance > 0;
+    const double shrinking =
+        nominal ? 2 : hw_ladder_size(ladder, fine - 1) / hw_ladder_size(ladder, fine);
+    const double order = log(gain) / log(shrinking);
 
     return isfinite(order) ? order : NAN;
 }
@@ -178,7 +182,7 @@ static void add_notes(const HwLadder *ladder, HwStudy *study)
                       "error. An order then takes three levels.");
     if (!in_time && baseline->settings.adapt_tolerance > 0)
         hw_study_note(study, "The mesh adapts, so each level divides adapt.tolerance by 2^degree, "
-                             "and the cell size is the mean one.");
+                             "which counts as halving the cells.");
     if (ladder->refine != HW_REFINE_SPACE && baseline->settings.step == 0)
         hw_study_note(study, "The step is controlled, so each level divides time.tolerance by "
                              "2^order, as far as round-off allows.");

@@ -22,7 +22,7 @@ typedef struct HwLadder {
     HwRefine refine;
     int levels;
     HwTrial *rungs[HW_MOST_LEVELS];
-    HwTrial *probe; /* a run that tells the error in time from that in space, or NULL */
+    HwTrial *probes[2]; /* of the last level but one and the one before, if need be */
 } HwLadder;
 
 /* What is measured on a level. The estimators count from 0. */

@@ -59,6 +59,15 @@ def test_a_coarse_mesh_is_not_blamed_on_the_steps(hamwave, case):
     assert "too coarse" in study["notes"][0]
 
 
+def test_noise_of_the_mesh_is_not_blamed_on_the_steps(hamwave, case):
+    changes = ("solution.exact=", "solution.initial=1.3*exp(-x^2/5)", "space.projection=l2",
+               "space.degree=2", "space.cells=64", "time.end=0.3", "time.step=0.005",
+               "time.integrator=galerkin(order=8)", "domain.left=-25", "domain.right=25",
+               "equation.f=-u^3 - 0.3*u^4", "output.every=0.3")
+    study = hamwave.json("converge", case(), "--levels", 3, *(f"--set={it}" for it in changes))
+    assert abs(study["runs"][2]["eoc"]["h1"] - 2) > 0.25 and study["warnings"] == []
+
+
 def test_time_alone_gives_the_integrators_order(hamwave, case):
     in_time = ("converge", case(), "--levels", 2, "--refine", "time", "--force",
                "--set", "time.integrator=discrete-gradient")
@@ -94,7 +103,8 @@ def test_tolerances_are_lowered_where_they_decide(hamwave, case):
                         "--set", "adapt.tolerance=1e-3", "--set", "space.cells=8")["runs"]
     assert runs[1]["settings"] == {"space.degree": 3, "adapt.tolerance": 1e-3 / 8,
                                    "time.tolerance": 1e-6 / 16}
-    assert runs[1]["error"]["h1"] < runs[0]["error"]["h1"] / 3
+    gain = runs[0]["error"]["h1"] / runs[1]["error"]["h1"]
+    assert gain > 3 and 2 ** runs[1]["eoc"]["h1"] == pytest.approx(gain)
 
 
 @pytest.mark.parametrize("words, cause", [
