@@ -2,7 +2,7 @@
 import h5py
 import pytest
 
-from stored import sets
+from stored import assert_same_bits, sets
 
 
 @pytest.mark.parametrize("name", ["soliton", "gaussian", "breather", "kinks"])
@@ -42,6 +42,10 @@ def test_mesh_does_not_chase_the_wake_of_a_long_step(hamwave, case):
     run = hamwave.json("run", case(), *long_step)
     assert len(run["warnings"]) == 1 and "adapt.tolerance" in run["warnings"][0]
     assert run["cells"] < 100 and run["error"]["h1"] < 1e-4
+
+    hamwave("run", case(), *long_step, "--set", "time.end=6", "-o", "halves")
+    hamwave("resume", "halves", "--set", "time.end=12")
+    assert_same_bits("halves", "wave.out")
 
     # A shorter step brings the tolerance back.
     finer = hamwave.json("resume", "wave.out", *sets("time.step=0.01", "time.end=12.1"))
