@@ -200,6 +200,35 @@ static gboolean make_ascending(const Table *table, HwColumns *columns, GError **
     return TRUE;
 }
 
+/* pandas heads unnamed columns 0 and 1, which is also a fine sample of a cosine. The next values of
+ * x tell which it is. */
+static gboolean pass_column_numbers(Table *table, HwColumns *columns, GError **error)
+{
+    const double *x = columns->x;
+
+    if (!x || !columns->u || columns->count < 5 || table->dialect.across || !table->dialect.packed)
+        return TRUE;
+    Cell first = g_array_index(table->cells[X], Cell, 0);
+    if (!g_str_equal(first.text, "0") ||
+        !g_str_equal(g_array_index(table->cells[U], Cell, 0).text, "1") ||
+        !strchr(g_array_index(table->cells[X], Cell, 1).text, table->mark))
+        return TRUE;
+
+    double spacing = x[2] - x[1];
+    if (x[1] * spacing > 0)
+        return fabs(x[3] - x[2] - spacing) > 1e-6 * fabs(spacing) ||
+               fabs(x[1] - spacing) < 0.01 * fabs(spacing) ||
+               fail_cell(table, first,
+                         "is ambiguous: this row may number the columns, or be a sample off the "
+                         "spacing of the rest. Head the columns x and u",
+                         error);
+    g_array_remove_index(table->cells[X], 0);
+    columns->count--;
+    memmove(columns->x, columns->x + 1, columns->count * sizeof *x);
+    memmove(columns->u, columns->u + 1, columns->count * sizeof *x);
+    return TRUE;
+}
+
 static gboolean fill(Table *table, const GPtrArray *lines, HwColumns *columns, GError **error)
 {
     if (!gather_cells(table, lines, error) || !find_mark(table, error) ||
@@ -214,7 +243,8 @@ static gboolean fill(Table *table, const GPtrArray *lines, HwColumns *columns, G
     if (columns->count < 2)
         return hw_fail(error, HW_ERROR_INPUT, "%s: the file holds too few rows of numbers",
                        table->name);
-    return !columns->x || make_ascending(table, columns, error);
+    return pass_column_numbers(table, columns, error) &&
+           (!columns->x || make_ascending(table, columns, error));
 }
 
 /* The closing quote, if `at` opens a cell of words that a spreadsheet has broken into lines. */
