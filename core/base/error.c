@@ -13,3 +13,11 @@ gboolean hw_fail(GError **error, HwErrorCode code, const char *format, ...)
     va_end(arguments);
     return FALSE;
 }
+
+void hw_error_advise(GError **error, const char *advice)
+{
+    if (!error || !*error)
+        return;
+    g_autofree char *cause = (*error)->message;
+    (*error)->message = g_strconcat(cause, g_str_has_suffix(cause, "?") ? " " : ". ", advice, NULL);
+}

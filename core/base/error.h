@@ -16,3 +16,6 @@ GQuark hw_error_quark(void);
 
 /* Sets the error and returns FALSE, for `return hw_fail(...)`. */
 gboolean hw_fail(GError **error, HwErrorCode code, const char *format, ...) G_GNUC_PRINTF(3, 4);
+
+/* Adds a sentence of advice to an error, if there is one. */
+void hw_error_advise(GError **error, const char *advice);

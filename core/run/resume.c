@@ -4,6 +4,8 @@
 #include "store/checkpoint.h"
 #include "store/results.h"
 
+#include <string.h>
+
 /* A checkpoint to go on from. */
 typedef struct Origin {
     HwSummary *summary; /* NULL unless it is whole */
@@ -100,8 +102,12 @@ static gboolean restore(HwRun *run, const HwArchive *state, const char *const *s
     g_autoptr(HwCase) source = saved ? hw_changes_apply(saved, sets, error) : NULL;
 
     run->setup = source ? hw_setup_new(source, registry, NULL, error) : NULL;
-    if (!run->setup)
+    if (!run->setup) {
+        /* The case was good when it was saved, so an unknown name is a plugin's. */
+        if (source && !*sets && error && strstr((*error)->message, ": unknown "))
+            hw_error_advise(error, "Name the folder of your own plugins with --plugin-dir");
         return FALSE;
+    }
     run->simulation = hw_simulation_restore(&run->setup->problem,
                                             hw_archive_get_child(state, "simulation"), error);
     if (!run->simulation ||

@@ -76,8 +76,13 @@ HwResults *hw_results_open(const char *path, GError **error)
     if (results->summary)
         results->chain = whole ? hw_chain_of_file(whole, HW_ALL_OUTPUTS, TRUE, error)
                                : hw_chain_of_segments(path, HW_ALL_OUTPUTS, TRUE, error);
-    if (!results->chain)
+    if (!results->chain) {
+        g_autofree char *checkpoint = g_build_filename(path, HW_CHECKPOINT_FILE, NULL);
+        if (error && g_error_matches(*error, HW_ERROR, HW_ERROR_DAMAGED) &&
+            g_file_test(checkpoint, G_FILE_TEST_EXISTS))
+            hw_error_advise(error, "'hamwave resume' makes the results again, as far as it can");
         return NULL;
+    }
     results->x = hw_schema_x(results->chain->schema, results->summary);
     return g_steal_pointer(&results);
 }

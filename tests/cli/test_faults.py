@@ -180,6 +180,7 @@ def test_damaged_solution_is_reported_and_rebuilt(hamwave, case, name, how):
                     ["run", case(), "-o", "next", "--set", f"solution.file={SOLUTION}"]):
         done = hamwave(*command, code=2)
         assert "solution.h5 is damaged" in done.stderr and done.stdout == ""
+        assert ("hamwave resume" in done.stderr) == (command[0] != "run")
     assert "solution.h5 is damaged" in hamwave("resume", OUT).stderr
     assert_same_bits(OUT, "whole")
 

@@ -276,7 +276,8 @@ def test_changed_plugin_warns_and_missing_one_is_named(hamwave, case, plugin):
                       code=75)
     assert "hamwave resume wave.out --plugin-dir mine" in stopped.stderr
     before = contents(OUT)
-    assert "'mine'" in hamwave("resume", OUT, code=2).stderr
+    message = hamwave("resume", OUT, code=2).stderr
+    assert "'mine'" in message and "--plugin-dir" in message
     assert contents(OUT) == before
 
     with open("mine/mine.so", "ab") as file:
