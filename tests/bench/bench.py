@@ -27,7 +27,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(prog="tests/bench/run.sh", description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of: {', '.join(PARTS)}")
     parser.add_argument("--build", type=Path, required=True, help="where hamwave was built")
-    parser.add_argument("--repeats", type=int, default=5, help="each figure is the best of these")
+    parser.add_argument("--repeats", type=int, default=5, help="the fewest runs for a figure")
     arguments = parser.parse_args()
     for part in set(arguments.parts) - set(PARTS):
         parser.error(f"there is no part {part!r}; there are {', '.join(PARTS)}")

@@ -49,7 +49,7 @@ PROBLEMS = [
     Problem("snoidal", 16 * ellipk(0.81), 100, 0, 0.5, snoidal, [(128, 34457), (112, 34563)]),
     Problem("soliton", 200, 50, -1, 0, soliton(200), [(512, 13021), (640, 13021)]),
     Problem("collision", 400, 350, -1, 0, collision, [(512, 11181), (640, 11001)]),
-    Problem("channel", 2000, 500, -1, 0, soliton(2000), [(6144, 351820)]),
+    Problem("channel", 2000, 500, -1, 0, soliton(2000), [(6144, 308000)]),
 ]
 
 

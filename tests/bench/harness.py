@@ -44,8 +44,12 @@ class Bench:
         return program
 
     def side_by_side(self, *runners: Callable[[], Result], key: str = "time") -> list[Result]:
-        """Each runner's fastest result. They take turns, so that all meet the same noise."""
-        rounds = [[runner() for runner in runners] for _ in range(self.repeats)]
+        """Each runner's fastest result. They take turns, so that all meet the same noise. A
+        machine's slow spells last seconds, so short runs go on for longer than that."""
+        rounds: list[list[Result]] = []
+        start = time.perf_counter()
+        while len(rounds) < self.repeats or time.perf_counter() - start < 2 * (self.repeats - 1):
+            rounds.append([runner() for runner in runners])
         return [min(results, key=lambda result: result[key]) for results in zip(*rounds)]
 
     def target(self, name: str, met: bool) -> str:

@@ -70,7 +70,7 @@ def work_precision(bench: Bench) -> None:
     figure = Figure(figsize=(10, 2.9), layout="constrained")
     for axes, problem in zip(figure.subplots(1, 4, sharey=True), fourier.PROBLEMS):
         slow = problem.name == "channel"
-        once = Bench(bench.build, bench.folder, 1 if slow else bench.repeats)
+        once = Bench(bench.build, bench.folder, 1 if slow else min(bench.repeats, 2))
         pairs = []
         for decades in (2, 1, 0) if slow else (2, 1, 0, -1, -2):
             points = fourier.quick_size(problem.settings[0][0] * (1 - 0.1 * decades))

@@ -38,8 +38,8 @@ def growth(bench: Bench) -> None:
 
 def start_up(bench: Bench) -> None:
     settings = ["space.cells=32", "time.step=0.01", "time.end=0.1"]
-    runners = [partial(bench.run, case("equal-work"), *settings)] * 4
-    wall = min(run["wall"] for run in bench.side_by_side(*runners, key="wall"))
+    runner = partial(bench.run, case("equal-work"), *settings)
+    wall = bench.side_by_side(runner, key="wall")[0]["wall"]
     bench.table("A trivial case, from start to exit", ["ms", "under 50"],
                 [[f"{1e3 * wall:.0f}", bench.target("start-up", wall < 0.05)]])
 
