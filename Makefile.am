@@ -177,7 +177,7 @@ libcore_a_SOURCES += core/study/baseline.c core/study/baseline.h core/study/camp
 # cli
 libcore_a_SOURCES += core/cli/lists.c core/cli/lists.h
 libcore_a_SOURCES += core/cli/cli.c core/cli/cli.h core/cli/input.c core/cli/parse.c \
-	core/cli/parse.h
+	core/cli/parse.h core/cli/streams.c core/cli/streams.h
 
 # ---- The program
 

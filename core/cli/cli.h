@@ -2,13 +2,12 @@
  * help, the checks of its arguments and its exit code follow from that.
  *
  * The program never leaves the C locale, and arguments are kept as the bytes that were typed, so
- * numbers and paths mean the same whatever LANG says. Results go to standard output with stdio,
+ * numbers and paths mean the same whatever LANG says. Results go out through cli/streams.h,
  * and main fails if they could not be written. */
 #pragma once
 
 #include "case/case.h"
-
-#include <stdio.h>
+#include "cli/streams.h"
 
 typedef enum HwExit {
     HW_EXIT_FINISHED = 0,
@@ -77,14 +76,3 @@ HwCase *hw_cli_case(const HwOptions *options, GError **error);
 char *hw_cli_case_name(const HwOptions *options);
 /* --output, or else that name with ".out". Free it with g_free. */
 char *hw_cli_output(const HwOptions *options);
-
-/* ---- Messages, on standard error */
-
-/* "hamwave: warning: ...". --quiet does not silence it. */
-void hw_cli_warn(const char *format, ...) G_GNUC_PRINTF(1, 2);
-/* A line about progress, unless --quiet. */
-void hw_cli_note(const HwOptions *options, const char *format, ...) G_GNUC_PRINTF(2, 3);
-/* "hamwave: error: ...". Only for a command that goes on after an error. */
-void hw_cli_error(const GError *error);
-/* Whether the stream is a terminal that may be coloured; NO_COLOR forbids it. */
-gboolean hw_cli_colour(FILE *stream);

@@ -9,7 +9,6 @@
 #include <math.h>
 #include <signal.h>
 #include <stdint.h>
-#include <string.h>
 #include <time.h>
 
 const HwOption hw_drive_options[] = {
@@ -54,17 +53,10 @@ static void catch_signals(void)
         sigaction(SIGHUP, &action, NULL);
 }
 
-void hw_show_warning(const char *text)
-{
-    g_autofree char *line = hw_escape_line(text);
-
-    hw_cli_warn("%s", line);
-}
-
 static void warn(void *data, const char *text)
 {
     hw_progress_clear(&((Driver *)data)->progress);
-    hw_show_warning(text);
+    hw_cli_warn(text);
 }
 
 static gboolean interrupt(void *data, double time, double end)
@@ -78,22 +70,14 @@ static gboolean interrupt(void *data, double time, double end)
     return signalled || late;
 }
 
-static void add_word(GString *line, const char *word)
-{
-    static const char plain[] = G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_-+./,:=@";
-    g_autofree char *quoted = word[strspn(word, plain)] ? g_shell_quote(word) : g_strdup(word);
-
-    g_string_append_printf(line, " %s%s", *word == '-' ? "./" : "", quoted);
-}
-
 char *hw_resume_line(const HwOptions *options, const char *folder)
 {
-    g_autoptr(GString) line = g_string_new("hamwave resume");
+    g_autoptr(GString) line = g_string_new("hamwave resume ");
 
-    add_word(line, folder);
+    hw_escape_shell(line, folder);
     for (const char *const *place = options->plugin_dirs; *place; place++) {
-        g_string_append(line, " --plugin-dir");
-        add_word(line, *place);
+        g_string_append(line, " --plugin-dir ");
+        hw_escape_shell(line, *place);
     }
     return hw_escape_line(line->str);
 }
@@ -104,8 +88,7 @@ static void print_summary(const HwOptions *options, const HwSummary *summary, co
         g_autoptr(HwJson) json = hw_json_new();
         hw_json_open_object(json, NULL);
         hw_summary_write_json(summary, json);
-        hw_json_close(json);
-        puts(hw_json_string(json));
+        hw_cli_print_json(json);
         return;
     }
     g_autofree char *lines = hw_summary_text(summary);
@@ -114,7 +97,7 @@ static void print_summary(const HwOptions *options, const HwSummary *summary, co
 
     if (g_file_test(solution, G_FILE_TEST_EXISTS))
         hw_summary_add_line(text, "results", "%s", solution);
-    fputs(text->str, stdout);
+    hw_cli_print("%s", text->str);
 }
 
 static void advise(const HwOptions *options, const char *folder, GError *failure)
@@ -122,8 +105,8 @@ static void advise(const HwOptions *options, const char *folder, GError *failure
     g_autofree char *line = hw_resume_line(options, folder);
 
     if (!failure) {
-        g_printerr("hamwave: stopped by %s. To go on:\n  %s\n",
-                   signalled ? "a signal" : "--walltime", line);
+        hw_cli_note("hamwave: stopped by %s. To go on:", signalled ? "a signal" : "--walltime");
+        hw_cli_note("  %s", line);
     } else if (failure->code == HW_ERROR_FILE && hw_folder_holds_run(folder)) {
         g_autofree char *cause = failure->message;
         failure->message =
@@ -149,7 +132,6 @@ HwExit hw_drive(const HwOptions *options, const char *folder, HwOpenRun *open, G
     print_summary(options, hw_run_summary(run), folder);
     if (hw_run_summary(run)->status == HW_RUN_FINISHED)
         return HW_EXIT_FINISHED;
-    fflush(stdout);
     advise(options, folder, *error);
     return advanced ? HW_EXIT_STOPPED : HW_EXIT_FAILED;
 }

@@ -14,5 +14,3 @@ HwExit hw_drive(const HwOptions *options, const char *folder, HwOpenRun *open, G
 
 /* The command that resumes the folder, quoted for a shell. */
 char *hw_resume_line(const HwOptions *options, const char *folder);
-/* Shows a warning whose text may come from a user or from a file. */
-void hw_show_warning(const char *text);

@@ -21,7 +21,7 @@ static void print_rows(const double *columns, size_t count, size_t stride, size_
             hw_format_exact(line, columns[i * stride + row]);
             g_string_append_c(line, i + 1 < count ? ',' : '\n');
         }
-        fputs(line->str, stdout);
+        hw_cli_print("%s", line->str);
     }
 }
 
@@ -40,7 +40,7 @@ static GPtrArray *print_header(const HwResults *results)
         hw_escape_csv(line, *name);
         g_ptr_array_add(names, (char *)*name);
     }
-    puts(line->str);
+    hw_cli_print("%s\n", line->str);
     return names;
 }
 
@@ -50,7 +50,7 @@ static gboolean export_series(HwResults *results, GError **error)
     g_autofree double *block = g_new(double, (size_t)names->len *BLOCK_ROWS);
     size_t count = hw_results_count(results);
 
-    for (size_t first = 0; first < count && !ferror(stdout); first += BLOCK_ROWS) {
+    for (size_t first = 0; first < count && hw_streams_flush(NULL); first += BLOCK_ROWS) {
         size_t rows = MIN(count - first, BLOCK_ROWS);
         for (size_t i = 0; i < names->len; i++)
             if (!hw_results_read(results, names->pdata[i], first, rows, block + i * BLOCK_ROWS,
@@ -79,7 +79,9 @@ static gboolean find_output(HwResults *results, double time, size_t *output, GEr
         return hw_fail(error, HW_ERROR_INPUT,
                        "--time is %.10g, but the outputs are from %.10g to %.10g", time, first,
                        last);
-    hw_cli_warn("there is no output at t = %.10g; this is the nearest, at t = %.10g", time, found);
+    g_autofree char *warning = g_strdup_printf(
+        "there is no output at t = %.10g; this is the nearest, at t = %.10g", time, found);
+    hw_cli_warn(warning);
     return TRUE;
 }
 
@@ -93,7 +95,7 @@ static gboolean export_profile(HwResults *results, double time, GError **error)
         !hw_results_profile(results, output, columns + samples, error))
         return FALSE;
     memcpy(columns, hw_results_x(results), samples * sizeof(double));
-    puts("x,u");
+    hw_cli_print("x,u\n");
     print_rows(columns, 2, samples, samples);
     return TRUE;
 }
@@ -108,7 +110,7 @@ static gboolean export_study(const char *folder, double time, GError **error)
     if (!study)
         return FALSE;
     g_autofree char *csv = hw_table_csv(study->table);
-    fputs(csv, stdout);
+    hw_cli_print("%s", csv);
     return TRUE;
 }
 

@@ -1,4 +1,3 @@
-#include "base/error.h"
 #include "cli/commands.h"
 #include "cli/drive.h"
 #include "run/summary.h"
@@ -35,8 +34,7 @@ static void print_json(const HwSummary *summary, double checkpoint)
     hw_json_open_object(json, NULL);
     hw_summary_write_json(summary, json);
     hw_json_number(json, "checkpoint", checkpoint);
-    hw_json_close(json);
-    puts(hw_json_string(json));
+    hw_cli_print_json(json);
 }
 
 static void print_text(const HwOptions *options, const HwSummary *summary, double checkpoint)
@@ -57,10 +55,9 @@ static void print_text(const HwOptions *options, const HwSummary *summary, doubl
     else
         hw_summary_add_line(text, "checkpoint", "at t = %.10g; go on with: %s", checkpoint,
                             command);
-    fputs(text->str, stdout);
-    fflush(stdout);
+    hw_cli_print("%s", text->str);
     for (char **warning = summary->warnings; *warning; warning++)
-        hw_show_warning(*warning);
+        hw_cli_warn(*warning);
 }
 
 static HwExit info_of_study(const HwOptions *options, const char *folder, GError **error)
@@ -74,12 +71,10 @@ static HwExit info_of_study(const HwOptions *options, const char *folder, GError
     hw_summary_add_line(head, "study", "%s of %s", study->kind, study->name);
     hw_summary_add_line(head, "status", "%s", study->status);
     if (options->json)
-        puts(study->json);
+        hw_cli_print("%s\n", study->json);
     else
-        printf("%s\n%s", head->str, table);
-    fflush(stdout);
-    for (guint i = 0; i < study->warnings->len; i++)
-        hw_show_warning(study->warnings->pdata[i]);
+        hw_cli_print("%s\n%s", head->str, table);
+    hw_cli_warn_all(study->warnings);
     return HW_EXIT_FINISHED;
 }
 
@@ -100,7 +95,7 @@ static HwExit info_of_run(const HwOptions *options, const char *folder, GError *
     summary.warnings = (GStrv)warnings->pdata;
     summary.statistics.outputs = hw_results_count(results);
     for (char **found = summary.warnings + stored; options->json && *found; found++)
-        hw_show_warning(*found);
+        hw_cli_warn(*found);
     if (options->json)
         print_json(&summary, checkpoint);
     else

@@ -4,11 +4,8 @@
 #include "cli/commands.h"
 #include "cli/parse.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <signal.h>
 #include <string.h>
-#include <unistd.h>
 
 /* In the order of --help. */
 static const HwCommand *const commands[] = {
@@ -38,11 +35,11 @@ static const HwCommand *const commands[] = {
 
 static void print_version(void)
 {
-    printf("hamwave %s\n", PACKAGE_VERSION);
+    hw_cli_print("hamwave %s\n", PACKAGE_VERSION);
 }
 
 /* `group` is "" for all the commands, or a first word and a space, such as "plugin ". */
-static void print_commands(FILE *stream, const char *group)
+static char *list_commands(const char *group)
 {
     g_autoptr(GString) text = g_string_new(NULL);
     g_string_printf(text, "Usage: hamwave %sCOMMAND [ARGUMENT...] [OPTION...]\n\n", group);
@@ -55,8 +52,8 @@ static void print_commands(FILE *stream, const char *group)
         if (g_str_has_prefix(usage, group))
             g_string_append_printf(text, "  %-22s  %s\n", usage, (*each)->summary);
     }
-    fprintf(stream, "%s\n'hamwave %sCOMMAND --help' lists a command's options.\n", text->str,
-            group);
+    return g_strdup_printf("%s\n'hamwave %sCOMMAND --help' lists a command's options.\n", text->str,
+                           group);
 }
 
 /* The words that may follow `group`. */
@@ -125,7 +122,11 @@ static HwExit run_without_command(const char *const *words, const char *group)
         return HW_EXIT_FINISHED;
     }
     gboolean asked = g_strv_contains(words, "--help") || g_strv_contains(words, "-h");
-    print_commands(asked ? stdout : stderr, group);
+    g_autofree char *text = list_commands(group);
+    if (asked)
+        hw_cli_print("%s", text);
+    else
+        g_printerr("%s", text);
     return asked ? HW_EXIT_FINISHED : HW_EXIT_USAGE;
 }
 
@@ -156,27 +157,13 @@ static HwExit run_line(char **line, GError **error)
     return HW_EXIT_FINISHED;
 }
 
-/* GLib's own handlers would turn all that is not ASCII into question marks. */
-static void print_to_stdout(const char *text)
-{
-    fputs(text, stdout);
-}
-
-static void print_to_stderr(const char *text)
-{
-    fputs(text, stderr);
-}
-
 static void prepare_process(void)
 {
-    /* A result file must not take the place of a closed stream. Writing to these still fails. */
-    for (int stream = STDIN_FILENO; stream <= STDERR_FILENO; stream++)
-        if (fcntl(stream, F_GETFD) < 0 && open("/dev/null", O_RDONLY) < 0)
-            break;
+    hw_streams_open();
     /* A write past the limit on file size is to fail like any other. */
     signal(SIGXFSZ, SIG_IGN);
-    g_set_print_handler(print_to_stdout);
-    g_set_printerr_handler(print_to_stderr);
+    /* If the parent has left it ignored, how a child has ended cannot be known. */
+    signal(SIGCHLD, SIG_DFL);
 }
 
 static HwExit report_error(const GError *error)
@@ -187,22 +174,13 @@ static HwExit report_error(const GError *error)
     return input ? HW_EXIT_USAGE : HW_EXIT_FAILED;
 }
 
-static gboolean flush_output(GError **error)
-{
-    errno = 0;
-    if (fflush(stdout) == 0 && !ferror(stdout))
-        return TRUE;
-    return hw_fail(error, HW_ERROR_FILE, "cannot write to standard output: %s",
-                   g_strerror(errno ? errno : EIO));
-}
-
 int main(int argc, char **argv)
 {
     prepare_process();
     g_autoptr(GError) error = NULL;
     g_autoptr(GError) unwritten = NULL;
     HwExit code = run_line(argv + (argc > 0), &error);
-    flush_output(&unwritten);
+    hw_streams_flush(&unwritten);
     if (error)
         code = report_error(error);
     if (unwritten)

@@ -243,12 +243,13 @@ static char *usage_of(const Entry *entry)
 
 void hw_command_print_help(const HwCommand *command)
 {
-    printf("Usage: hamwave %s%s%s [OPTION...]\n\n%c%s.\n", command->name,
-           command->arguments ? " " : "", command->arguments ? command->arguments : "",
-           g_ascii_toupper(command->summary[0]), command->summary + 1);
+    hw_cli_print("Usage: hamwave %s%s%s [OPTION...]\n\n%c%s.\n", command->name,
+                 command->arguments ? " " : "", command->arguments ? command->arguments : "",
+                 g_ascii_toupper(command->summary[0]), command->summary + 1);
     if (command->details)
-        printf("\n%s%s", command->details, g_str_has_suffix(command->details, "\n") ? "" : "\n");
-    printf("\nOptions:\n");
+        hw_cli_print("\n%s%s", command->details,
+                     g_str_has_suffix(command->details, "\n") ? "" : "\n");
+    hw_cli_print("\nOptions:\n");
     g_autoptr(GArray) entries = entries_of(command);
     int width = 0;
     for (guint i = 0; i < entries->len; i++) {
@@ -259,6 +260,6 @@ void hw_command_print_help(const HwCommand *command)
         const Entry *entry = &g_array_index(entries, Entry, i);
         g_autofree char *usage = usage_of(entry);
         if (usage)
-            printf("  %-*s  %s\n", width, usage, entry->option.help);
+            hw_cli_print("  %-*s  %s\n", width, usage, entry->option.help);
     }
 }

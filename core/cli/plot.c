@@ -73,14 +73,13 @@ static void print_files(const HwOptions *options, const GPtrArray *files)
 {
     if (!options->json) {
         for (guint i = 0; i < files->len && !options->quiet; i++)
-            puts(files->pdata[i]);
+            hw_cli_print("%s\n", (const char *)files->pdata[i]);
         return;
     }
     g_autoptr(HwJson) json = hw_json_new();
     hw_json_open_object(json, NULL);
     hw_json_texts(json, "files", files);
-    hw_json_close(json);
-    puts(hw_json_string(json));
+    hw_cli_print_json(json);
 }
 
 static HwExit plot(const HwOptions *options, GError **error)

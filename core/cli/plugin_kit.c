@@ -5,6 +5,7 @@
 #include "cli/plugin.h"
 #include "kit/check.h"
 #include "kit/source.h"
+#include "report/escape.h"
 
 #include <string.h>
 
@@ -21,10 +22,9 @@ static HwExit start(const HwOptions *options, GError **error)
         hw_json_open_object(json, NULL);
         hw_json_text(json, "kind", hw_kind_name(kind));
         hw_json_text(json, "file", file);
-        hw_json_close(json);
-        puts(hw_json_string(json));
+        hw_cli_print_json(json);
     } else if (!options->quiet) {
-        printf("Wrote %s. Edit it, and then run: hamwave plugin build %s\n", file, file);
+        hw_cli_print("Wrote %s. Edit it, and then run: hamwave plugin build %s\n", file, file);
     }
     return HW_EXIT_FINISHED;
 }
@@ -51,10 +51,12 @@ static void print_usage(const HwPluginFile *file)
     g_autofree char *path = g_str_equal(here, folder)
                                 ? g_strconcat(".", strrchr(file->path, '/'), NULL)
                                 : g_strdup(file->path);
-    g_autofree char *quoted = strpbrk(path, " '\"()&;$") ? g_shell_quote(path) : g_strdup(path);
-    printf("Built the %s '%s'.\nTo test it: hamwave plugin check %s\nIn a case, under %s = %s\n",
-           hw_kind_name(file->plugin.kind), file->plugin.name, quoted, keys[file->plugin.kind],
-           path);
+    g_autoptr(GString) quoted = g_string_new(NULL);
+    hw_escape_shell(quoted, path);
+    hw_cli_print(
+        "Built the %s '%s'.\nTo test it: hamwave plugin check %s\nIn a case, under %s = %s\n",
+        hw_kind_name(file->plugin.kind), file->plugin.name, quoted->str, keys[file->plugin.kind],
+        path);
 }
 
 static HwExit build(const HwOptions *options, GError **error)
@@ -66,8 +68,7 @@ static HwExit build(const HwOptions *options, GError **error)
         g_autoptr(HwJson) json = hw_json_new();
         hw_json_open_object(json, NULL);
         hw_cli_plugin_json(json, file);
-        hw_json_close(json);
-        puts(hw_json_string(json));
+        hw_cli_print_json(json);
     } else if (!options->quiet) {
         print_usage(file);
     }
@@ -104,19 +105,19 @@ static void print_findings_json(const HwCheck *check)
     }
     hw_json_close(json);
     hw_json_texts(json, "warnings", check->warnings);
-    hw_json_close(json);
-    puts(hw_json_string(json));
+    hw_cli_print_json(json);
 }
 
 static void print_findings(const HwCheck *check, gboolean only_failures)
 {
     static const char *const verdicts[] = {"ok", "FAILED", "-"};
     if (!only_failures)
-        printf("%s %s\n", hw_kind_name(check->file->plugin.kind), check->spec);
+        hw_cli_print("%s %s\n", hw_kind_name(check->file->plugin.kind), check->spec);
     for (guint i = 0; i < check->findings->len; i++) {
         const HwFinding *finding = &g_array_index(check->findings, HwFinding, i);
         if (!only_failures || finding->verdict == HW_FAILED)
-            printf("  %-7s%-14s%s\n", verdicts[finding->verdict], finding->name, finding->detail);
+            hw_cli_print("  %-7s%-14s%s\n", verdicts[finding->verdict], finding->name,
+                         finding->detail);
     }
 }
 
@@ -142,15 +143,13 @@ static HwExit check(const HwOptions *options, GError **error)
                  : NULL;
     if (!result)
         return HW_EXIT_USAGE;
-    for (guint i = 0; i < result->warnings->len; i++)
-        hw_cli_warn("%s", (const char *)result->warnings->pdata[i]);
+    hw_cli_warn_all(result->warnings);
     if (options->json)
         print_findings_json(result);
     else
         print_findings(result, options->quiet);
     if (hw_check_passed(result))
         return HW_EXIT_FINISHED;
-    fflush(stdout);
     hw_fail(error, HW_ERROR_COMPUTE, "%s failed its check", result->file->path);
     return HW_EXIT_FAILED;
 }

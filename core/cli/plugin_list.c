@@ -94,14 +94,13 @@ static void print_listing_json(const HwRegistry *registry, const Listing *listin
     hw_json_close(json);
     write_strings(json, "folders", (const char *const *)folders);
     hw_json_texts(json, "warnings", listing->warnings);
-    hw_json_close(json);
-    puts(hw_json_string(json));
+    hw_cli_print_json(json);
 }
 
 static void print_table(const HwTable *table)
 {
     g_autofree char *text = hw_table_text(table);
-    fputs(text, stdout);
+    hw_cli_print("%s", text);
 }
 
 static void print_listing(const Listing *listing)
@@ -133,8 +132,7 @@ static HwExit list(const HwOptions *options, GError **error)
     g_autoptr(GPtrArray) warnings = g_ptr_array_new_with_free_func(g_free);
     const Listing listing = {plugins, warnings};
     fill_listing(registry, kind, &listing);
-    for (guint i = 0; i < warnings->len; i++)
-        hw_cli_warn("%s", (const char *)warnings->pdata[i]);
+    hw_cli_warn_all(warnings);
     if (options->json)
         print_listing_json(registry, &listing);
     else
@@ -188,8 +186,7 @@ static void print_plugin_json(const HwPluginFile *file)
         write_strings(json, "parts", estimator->parts);
         hw_json_boolean(json, "local", (estimator->flags & HW_LOCAL) != 0);
     }
-    hw_json_close(json);
-    puts(hw_json_string(json));
+    hw_cli_print_json(json);
 }
 
 static void add_parameter(HwTable *table, const char *name, const char *fallback,
@@ -206,8 +203,8 @@ static void print_plugin(const HwPluginFile *file)
 {
     const HwPlugin *plugin = &file->plugin;
     g_autoptr(HwTable) table = hw_table_new();
-    printf("%s %s%s%s\n%s\nfile: %s\n", hw_kind_name(plugin->kind), plugin->name,
-           *plugin->version ? ", version " : "", plugin->version, plugin->help, file->path);
+    hw_cli_print("%s %s%s%s\n%s\nfile: %s\n", hw_kind_name(plugin->kind), plugin->name,
+                 *plugin->version ? ", version " : "", plugin->version, plugin->help, file->path);
     for (const HwParameter *parameter = plugin->parameters; parameter->name; parameter++) {
         g_autofree char *range = hw_parameter_range(parameter);
         add_parameter(table, parameter->name, parameter->fallback, range, parameter->help);
@@ -217,15 +214,16 @@ static void print_plugin(const HwPluginFile *file)
         g_autofree char *parts =
             estimator->parts ? g_strjoinv(", ", (char **)estimator->parts) : NULL;
         if (parts && *parts)
-            printf("parts: %s\n", parts);
-        printf("can drive an adaptive mesh: %s\n", estimator->flags & HW_LOCAL ? "yes" : "no");
+            hw_cli_print("parts: %s\n", parts);
+        hw_cli_print("can drive an adaptive mesh: %s\n",
+                     estimator->flags & HW_LOCAL ? "yes" : "no");
         add_parameter(table, "label", plugin->name, "a word", "its name in the outputs");
     }
-    putchar('\n');
+    hw_cli_print("\n");
     if (hw_table_rows(table))
         print_table(table);
     else
-        puts("It takes no parameters.");
+        hw_cli_print("It takes no parameters.\n");
 }
 
 static HwExit show(const HwOptions *options, GError **error)
@@ -236,8 +234,7 @@ static HwExit show(const HwOptions *options, GError **error)
     const HwPluginFile *file = spec ? hw_spec_find(spec, context, HW_ANY_KIND, error) : NULL;
     if (!file)
         return HW_EXIT_USAGE;
-    for (guint i = 0; i < context->warnings->len; i++)
-        hw_cli_warn("%s", (const char *)context->warnings->pdata[i]);
+    hw_cli_warn_all(context->warnings);
     if (options->json)
         print_plugin_json(file);
     else

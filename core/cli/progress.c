@@ -1,6 +1,6 @@
 #include "cli/progress.h"
 
-#include "cli/cli.h"
+#include "cli/streams.h"
 
 #include <sys/ioctl.h>
 #include <unistd.h>
@@ -37,7 +37,7 @@ static void draw(double fraction, const char *figures)
 {
     int room = columns() - 1;
     int width = MIN(room - 48, WIDEST_BAR);
-    gboolean colour = hw_cli_colour(stderr);
+    gboolean colour = hw_cli_colour();
     g_autoptr(GString) line = g_string_new("\r");
 
     if (width >= NARROWEST_BAR) {

@@ -1,17 +1,15 @@
 #include "cli/study.h"
 
 #include "base/limits.h"
-#include "cli/drive.h"
 
 HwExit hw_cli_show_study(const HwOptions *options, const HwStudy *study, const char *folder)
 {
-    g_autofree char *text = options->json ? NULL : hw_study_text(study);
-    fputs(text ? text : study->json, stdout);
-    fputs(text ? "" : "\n", stdout);
-    fflush(stdout);
-    for (guint i = 0; i < study->warnings->len; i++)
-        hw_show_warning(study->warnings->pdata[i]);
-    hw_cli_note(options, "See table.csv and report.html in %s.", folder);
+    g_autofree char *text =
+        options->json ? g_strconcat(study->json, "\n", NULL) : hw_study_text(study);
+    hw_cli_print("%s", text);
+    hw_cli_warn_all(study->warnings);
+    if (!options->quiet)
+        hw_cli_note("See table.csv and report.html in %s.", folder);
     if (g_str_equal(study->status, "failed"))
         return HW_EXIT_FAILED;
     return g_str_equal(study->status, "finished") ? HW_EXIT_FINISHED : HW_EXIT_STOPPED;

@@ -24,7 +24,7 @@ static void prepare_child(unsigned seconds, HwTrialOutput output)
 
 char *hw_trial(void (*attempt)(void *data), void *data, unsigned seconds, HwTrialOutput output)
 {
-    fflush(stdout);
+    fflush(NULL); /* or a child that calls exit would write it all a second time */
     const pid_t child = fork();
     if (child < 0 && output != HW_TRIAL_SILENT)
         attempt(data);

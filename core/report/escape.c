@@ -46,3 +46,11 @@ void hw_escape_csv(GString *out, const char *text)
         g_string_append(out, cell->str);
     }
 }
+
+void hw_escape_shell(GString *out, const char *path)
+{
+    static const char plain[] = G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "_-+./,:=@";
+    g_autofree char *valid = g_utf8_make_valid(path, -1);
+    g_autofree char *quoted = valid[strspn(valid, plain)] ? g_shell_quote(valid) : g_strdup(valid);
+    g_string_append_printf(out, "%s%s", *path == '-' ? "./" : "", quoted);
+}

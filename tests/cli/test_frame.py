@@ -75,6 +75,12 @@ def test_any_locale_and_any_path_give_the_same_result(hamwave, case, german, fol
     assert "déjà" in hamwave("run", "déjà.ini", env={"LC_ALL": "C"}, code=2).stderr
 
 
+def test_messages_pass_no_control_codes_on(hamwave, case):
+    name = "a\033[2Jb"
+    assert "a [2Jb" in hamwave("run", name, code=2).stderr
+    assert "in a [2Jb" in hamwave("sweep", case(), "--vary", "c=1", "-o", name).stderr
+
+
 def test_output_that_is_lost_is_an_error(hamwave, case):
     with open("/dev/full", "w") as full:
         assert "standard output" in hamwave("run", case(), stdout=full, code=1).stderr

@@ -127,3 +127,9 @@ def test_a_failed_build_keeps_the_old_plugin(hamwave, changes, env, cause):
     assert cause in hamwave("plugin", "build", "mine.c", env=env, code=2).stderr
     assert Path("mine.so").read_text() == "old"
     assert sorted(path.name for path in Path().iterdir()) == ["mine.c", "mine.so"]
+
+
+def test_the_next_command_can_be_copied(hamwave):
+    Path("mine.c").write_text(template("nonlinearity", "mine"))
+    said = hamwave("plugin", "build", "mine.c", "-o", "`false`|x.so").stdout
+    assert "hamwave plugin check './`false`|x.so'\n" in said

@@ -1,6 +1,8 @@
 """Finding plugins, and what happens when one is faulty."""
+import json
 import os
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
@@ -210,3 +212,21 @@ def test_loading_leaves_the_arithmetic_alone(hamwave, case):
     plain = hamwave.json("run", case())
     loaded = hamwave.json("run", case(), "--force", *use("estimator", "./mine.so"))
     assert (loaded["invariants"], loaded["error"]) == (plain["invariants"], plain["error"])
+
+
+def test_what_a_plugin_prints_goes_to_standard_error(hamwave, case):
+    loud = "#include <stdio.h>\n#include <unistd.h>\n" + CONSTRUCTOR % 'write(1, "early", 5);'
+    make("nonlinearity", "mine.so", {HEAD: HEAD + loud, "(void)self;": 'printf("late");'}, "-w")
+    mine = use("nonlinearity", "./mine.so")
+    for command in (["run", case(), *mine], ["resume", "wave.out", "--set", "time.end=2"],
+                    ["converge", case(), *mine, "--levels", 2, "-o", "study"],
+                    ["plugin", "check", "mine.so"]):
+        done = hamwave(*command, "--json")
+        assert json.loads(done.stdout)["status"] in ("finished", "passed")
+        assert "early" in done.stderr and "late" in done.stderr
+
+
+def test_a_crash_is_seen_if_the_parent_ignores_its_children(hamwave, faulty):
+    done = hamwave("plugin", "show", faulty / "aborts.so", code=2,
+                   preexec_fn=lambda: signal.signal(signal.SIGCHLD, signal.SIG_IGN))
+    assert CAUSES["aborts"] in done.stderr
