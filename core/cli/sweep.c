@@ -36,10 +36,13 @@ static gboolean read_options(const HwOptions *options, HwSweep *sweep, GError **
                        "a sweep needs --vary KEY=A,B,C, such as --vary space.cells=64,128");
     sweep->force = options->force;
     sweep->runner = (HwRunner){.plugin_dirs = options->plugin_dirs, .quiet = options->quiet};
-    return read_engine(options, sweep, error) &&
-           hw_option_integer(options, "jobs", 1, HW_LIMIT_SWEEP_RUNS, &sweep->runner.processes,
-                             error) &&
-           hw_option_number(options, "walltime", 1e-3, INFINITY, &sweep->runner.walltime, error);
+    const gboolean good =
+        read_engine(options, sweep, error) &&
+        hw_option_integer(options, "jobs", 1, HW_LIMIT_SWEEP_RUNS, &sweep->runner.processes,
+                          error) &&
+        hw_option_number(options, "walltime", 0, INFINITY, &sweep->runner.walltime, error);
+    sweep->runner.single_step = hw_option_given(options, "walltime") && sweep->runner.walltime == 0;
+    return good;
 }
 
 static HwExit run(const HwOptions *options, GError **error)

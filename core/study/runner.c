@@ -37,6 +37,8 @@ static GStrv command_of(const Pool *pool, const HwJob *job)
         g_strv_builder_add_many(words, pool->program, "run", file, "--case-folder",
                                 hw_case_folder(job->source), "--output", folder, "--force", NULL);
     g_strv_builder_add(words, "--quiet");
+    if (pool->runner->single_step)
+        g_strv_builder_add(words, "--walltime=0");
     for (const char *const *each = pool->runner->plugin_dirs; each && *each; each++)
         g_strv_builder_add_many(words, "--plugin-dir", *each, NULL);
     return g_strv_builder_end(words);

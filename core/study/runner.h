@@ -13,7 +13,8 @@ typedef struct HwRunner {
     const char *const *plugin_dirs; /* ends in NULL, or is NULL */
     int processes;                  /* at a time; 0 for one on each core */
     double walltime;                /* seconds after which all are stopped; 0 for no limit */
-    gboolean quiet;                 /* without the line on standard error for each job that ends */
+    gboolean single_step; /* each run stops by itself after one step, as for --walltime 0 */
+    gboolean quiet;       /* without the line on standard error for each job that ends */
 } HwRunner;
 
 /* Prepares the jobs that are due, runs them, and fills in their outcomes. SIGINT, SIGTERM and

@@ -85,7 +85,7 @@ char *hw_slurm_script(const HwRunner *runner, const GPtrArray *jobs)
     g_string_append(script, "\noptions=(--quiet");
     for (const char *const *each = runner->plugin_dirs; each && *each; each++)
         add_path(script, " --plugin-dir ", *each);
-    if (runner->walltime > 0)
+    if (runner->walltime > 0 || runner->single_step)
         add_word(script, " --walltime ", hw_number_format(runner->walltime).text);
 
     g_string_append(script, ")\nruns=(");

@@ -44,10 +44,13 @@ static gboolean stamp_job(HwJob *job, HwRegistry *registry, gboolean force, GErr
     return job->stamp != NULL;
 }
 
-/* The case takes every key from the command line for a --set. */
-static void refuse_job(const HwSweep *sweep, HwJob *job, const char *cause)
+/* The case, in this process and in a run's own, takes every key from the command line for a --set.
+ */
+static void reword_failure(const HwSweep *sweep, HwJob *job)
 {
-    g_autoptr(GString) text = g_string_new(cause);
+    if (!job->failure)
+        return;
+    g_autoptr(GString) text = g_string_new(job->failure);
     for (guint i = 0; i < sweep->varied->len; i++) {
         const char *key = ((const HwVaried *)sweep->varied->pdata[i])->key;
         g_autofree char *as_set = g_strconcat("--set ", key, ":", NULL);
@@ -77,11 +80,13 @@ static GPtrArray *plan(const HwSweep *sweep, GError **error)
         if (stamp_job(job, registry, sweep->force, &fault))
             any_valid = TRUE;
         else
-            refuse_job(sweep, job, fault->message);
+            hw_job_fail(job, fault->message);
     }
     if (any_valid)
         return g_steal_pointer(&jobs);
-    hw_fail(error, HW_ERROR_INPUT, "%s", ((HwJob *)jobs->pdata[0])->failure);
+    HwJob *first = jobs->pdata[0];
+    reword_failure(sweep, first);
+    hw_fail(error, HW_ERROR_INPUT, "%s", first->failure);
     return NULL;
 }
 
@@ -231,6 +236,8 @@ HwStudy *hw_sweep_run(const HwSweep *sweep, GError **error)
     g_autoptr(HwLock) lock = claim_folder(sweep, error);
     if (!lock || !work(sweep, jobs, error))
         return NULL;
+    for (guint i = 0; i < jobs->len; i++)
+        reword_failure(sweep, jobs->pdata[i]);
     g_autoptr(HwStudy) study = hw_sweep_study(sweep, jobs);
     hw_sweep_add_figures(sweep, jobs, study->figures);
     if (!write_study(sweep, study, error) ||

@@ -186,8 +186,11 @@ HwCase *hw_vary_apply(const GPtrArray *varied, guint combination, const HwCase *
     for (guint i = 0; i < varied->len; i++) {
         const char *key = ((const HwVaried *)varied->pdata[i])->key;
         g_autofree char *set = g_strconcat(key, "=", hw_vary_value(varied, combination, i), NULL);
-        if (!hw_case_set(source, set, error))
+        g_autoptr(GError) cause = NULL;
+        if (!hw_case_set(source, set, &cause)) {
+            hw_fail(error, HW_ERROR_INPUT, "--vary %s%s", key, cause->message + strlen("--set"));
             return NULL;
+        }
         for (guint j = 0; j < i; j++) {
             const char *earlier = ((const HwVaried *)varied->pdata[j])->key;
             if (!hw_case_get(source, earlier)) {

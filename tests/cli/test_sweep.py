@@ -96,6 +96,16 @@ def test_a_failed_run_does_not_stop_the_rest(hamwave, case, source):
     assert "signal 9" in causes[0] and "nothing" in causes[1] and causes[2] and not causes[3]
 
 
+def test_a_varied_value_is_never_blamed_on_set(hamwave, case):
+    # The first is refused by the sweep, and the second by the process of its run.
+    runs = hamwave.json("sweep", case(), "--vary", "space.penalty=-1,0.1", code=1)["runs"]
+    assert [run["failure"].split(":")[0] for run in runs] == ["--vary space.penalty"] * 2
+    full = case.soliton.replace("c = 1", "c = 1" + "".join(f"\nk{i} = 1" for i in range(999)))
+    message = hamwave("sweep", case(full.replace("-u^3", "-a*u^3")), "--vary", "constants.a=1",
+                      code=2).stderr
+    assert "error: --vary constants.a: more constants" in message
+
+
 def test_again_it_runs_only_what_is_new_even_in_a_moved_folder(hamwave, case):
     # What hamwave chooses must not pass for a change.
     text = case.soliton.replace("degree = 3", "").replace("integrator = galerkin(order=4)", "")
@@ -154,8 +164,8 @@ def test_a_damaged_result_is_not_counted_as_finished(hamwave, case):
     damaged = bytearray(solution.read_bytes())
     damaged[damaged.index(good["mass"])] ^= 1
     solution.write_bytes(damaged)
-    result = hamwave.json(*command, code=None)
-    assert statuses(result) == ["failed"] or bits("wave.out/c=1") == good
+    assert statuses(hamwave.json(*command)) == ["finished"]
+    assert bits("wave.out/c=1") == good
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
@@ -202,6 +212,12 @@ def test_it_uses_every_core_and_keeps_to_its_walltime(hamwave, case, source, wai
     assert len(list(Path("wave.out").glob("*/checkpoint.h5"))) == len(cores)
     assert statuses(hamwave.json(*command, "--walltime", "0,2", code=75, **options)) == [
         "stopped"] * 3
+
+
+def test_a_walltime_of_0_gives_each_run_one_step(hamwave, case):
+    for steps in (1, 2):
+        result = hamwave.json("sweep", case(), "--vary", "c=1,2,3", "--walltime", 0, code=75)
+        assert [(run["status"], run["steps"]) for run in result["runs"]] == [("stopped", steps)] * 3
 
 
 def test_edits_during_a_sweep_do_not_reach_its_results(hamwave, case, source, wait_for):
