@@ -72,15 +72,14 @@ static gboolean build_exact(HwBuild *build, GError **error)
 }
 
 /* Only a regular file is looked into, since a pipe can be read but once. */
-static gboolean is_hdf5(const char *path)
+static gboolean starts_with(const char *path, const char *magic)
 {
-    char start[4] = {0};
     FILE *file = g_file_test(path, G_FILE_TEST_IS_REGULAR) ? fopen(path, "rbe") : NULL;
-
     if (!file)
         return FALSE;
-    size_t count = fread(start, 1, sizeof start, file);
-    return fclose(file) == 0 && count == sizeof start && memcmp(start, "\x89HDF", count) == 0;
+    while (*magic && getc(file) == (guchar)*magic)
+        magic++;
+    return fclose(file) == 0 && !*magic;
 }
 
 /* The result's space, with its ends exactly those of the domain. */
@@ -145,8 +144,12 @@ static gboolean build_initial(HwBuild *build, HwResultReader *reader, GError **e
         return parse(build, "solution.exact", "xt", &build->initial, error);
 
     g_autofree char *path = path_of(build, "solution.file");
-    gboolean good = reader && is_hdf5(path) ? read_result(build, path, reader, error)
-                                            : read_samples(build, path, error);
+    if (starts_with(path, "hamwave sha256 "))
+        return hw_case_fail(
+            build->source, "solution.file", error,
+            "%s is a checkpoint or a study, not a result: give the solution.h5 of a run", path);
+    gboolean good = reader && starts_with(path, "\x89HDF") ? read_result(build, path, reader, error)
+                                                           : read_samples(build, path, error);
     return good || hw_case_blame(build->source, "solution.file", error);
 }
 

@@ -143,3 +143,5 @@ def test_a_result_starts_a_run_on_its_own_domain(hamwave, case):
     assert np.allclose(solve(hamwave, "wave.ini", *start)[0][0], first[-1], 0, 1e-12)
     message = hamwave("run", "wave.ini", *start, "--set", "domain.right=11", code=2).stderr
     assert "lies on [-10, 10], but the domain is [-10, 11]" in message
+    start = ("--set", "solution.file=first.out/checkpoint.h5")
+    assert "give the solution.h5" in hamwave("run", "wave.ini", *start, code=2).stderr
