@@ -113,7 +113,8 @@ static gboolean add_parts(const HwCourse *course, HwFigure *figure, const char *
     HwPanel *panel = NULL;
 
     for (const char *const *name = hw_results_names(course->results); *name; name++) {
-        if (!g_str_has_prefix(*name, prefix))
+        /* A label may have a dot in it, and a part may not. */
+        if (!g_str_has_prefix(*name, prefix) || strchr(*name + strlen(prefix), '.'))
             continue;
         const char *part = *name + strlen(prefix);
         guint index = parts->len;

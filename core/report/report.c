@@ -5,16 +5,19 @@
 #include "report/overview.h"
 #include "report/pictures.h"
 
+#include <string.h>
 #include <unistd.h>
 
 #define REPORT_FILE "report.html"
 #define PICTURE_FOLDER "plots"
 
-/* A figure's name may hold a user's label. */
+/* A figure's name may hold a user's label, and keeps all that tells two labels apart. */
 static char *picture_path(const char *folder, const char *figure, HwPictureFormat format)
 {
     g_autofree char *stem = g_strdup(figure);
-    g_strcanon(stem, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "-_", '_');
+    for (char *c = stem; *c; c++)
+        if ((guchar)*c < 0x80 && !g_ascii_isalnum(*c) && !strchr("-.", *c))
+            *c = '_';
     g_autofree char *name = g_strconcat(stem, ".", hw_picture_extension(format), NULL);
     return g_build_filename(folder, PICTURE_FOLDER, name, NULL);
 }

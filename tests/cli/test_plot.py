@@ -13,13 +13,11 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from stored import sets
+
 OVER_TIME = {"profiles", "waterfall", "spacetime", "invariants"}
 MARKUP = "<img src=x onerror=alert(1)>&amp;\"'<b>"
 DARKEST, BRIGHTEST = (0x44, 0x01, 0x54), (0xFD, 0xE7, 0x25)
-
-
-def settings(*pairs):
-    return [word for pair in pairs for word in ("--set", pair)]
 
 
 def plot(hamwave, folder="wave.out", *options, **more):
@@ -74,7 +72,7 @@ def map_in(pixels):
 
 
 def test_each_picture_comes_in_each_format(hamwave, case):
-    hamwave("run", case(), *settings("estimate.estimators=jump"))
+    hamwave("run", case(), *sets("estimate.estimators=jump"))
     names = plot(hamwave, "wave.out", "--format", "PNG, svg,pdf")
     assert names == OVER_TIME | {"errors", "parts"}
     for name in names:
@@ -85,7 +83,7 @@ def test_each_picture_comes_in_each_format(hamwave, case):
 
 
 def test_the_map_shows_the_soliton_on_its_path(hamwave, case):
-    hamwave("run", case(), *settings("time.end=10"))
+    hamwave("run", case(), *sets("time.end=10"))
     plot(hamwave)
     green = map_in(read_png("wave.out/plots/spacetime.png"))[::-1, :, 1]
     t = np.linspace(0, 10, green.shape[0])
@@ -95,7 +93,7 @@ def test_the_map_shows_the_soliton_on_its_path(hamwave, case):
 
 def test_the_mesh_is_drawn_fine_where_it_is(hamwave, case):
     np.savetxt("nodes.txt", [*np.arange(-20, 0, 2), *np.arange(0, 10, 0.5), *range(10, 21, 2)])
-    hamwave("run", case(), *settings("space.nodes=nodes.txt"))
+    hamwave("run", case(), *sets("space.nodes=nodes.txt"))
     assert "mesh" in plot(hamwave)
     row = map_in(read_png("wave.out/plots/mesh.png"))[50]
     x = np.linspace(-20, 20, len(row))
@@ -104,7 +102,7 @@ def test_the_mesh_is_drawn_fine_where_it_is(hamwave, case):
 
 
 def test_the_report_has_the_figures_and_the_case(hamwave, case):
-    summary = hamwave.json("run", case(), *settings("adapt.tolerance=1e-2", "space.cells=10"))
+    summary = hamwave.json("run", case(), *sets("adapt.tolerance=1e-2", "space.cells=10"))
     assert "mesh" in plot(hamwave, "wave.out", "--format", "svg")
     text = Page(Path("wave.out/report.html").read_text()).text
     for part in (f"{summary['error']['l2']:.3e}", "6 u u_x", "sech(sqrt(c)/2", "finished"):
@@ -123,7 +121,7 @@ AWKWARD = {
 @pytest.mark.parametrize("name", AWKWARD)
 def test_an_awkward_run_is_drawn(hamwave, case, name):
     pairs, expected = AWKWARD[name]
-    hamwave("run", case(), *settings(*pairs))
+    hamwave("run", case(), *sets(*pairs))
     assert plot(hamwave, "wave.out", "--format", "svg") == expected
     for picture in Path("wave.out/plots").iterdir():
         assert not re.search(r"[ \"-](nan|inf)[ \"]", picture.read_text())
@@ -131,20 +129,20 @@ def test_an_awkward_run_is_drawn(hamwave, case, name):
 
 def test_the_report_stays_small_with_many_outputs(hamwave, case, long):
     every = f"output.every={1e-4 if long else 1e-3}"
-    hamwave("run", case(), *settings(every, "output.samples=16", "space.degree=1"))
+    hamwave("run", case(), *sets(every, "output.samples=16", "space.degree=1"))
     plot(hamwave, "wave.out", "--format", "svg")
     assert os.path.getsize("wave.out/report.html") < 2.5e6
 
 
 def test_a_run_that_failed_at_once_shows_its_start_and_the_cause(hamwave, case):
     pairs = ("solution.exact=", "solution.initial=30*exp(-x^2)", "equation.f=-u^8")
-    hamwave("run", case(), *settings(*pairs), code=1)
+    hamwave("run", case(), *sets(*pairs), code=1)
     assert plot(hamwave) == {"profiles"}
     assert "The run failed" in Path("wave.out/report.html").read_text()
 
 
 def test_a_running_and_a_killed_run_are_drawn(hamwave, case, wait_for):
-    endless = settings("time.end=1e6", "output.every=1", "checkpoint.every=2")
+    endless = sets("time.end=1e6", "output.every=1", "checkpoint.every=2")
     with hamwave.start("run", case(), *endless) as process:
         try:
             wait_for(Path("wave.out/checkpoint.previous.h5").exists)
@@ -165,6 +163,20 @@ def test_times_choose_the_profiles(hamwave, case):
     hamwave("run", case())
     assert profiles() == profiles("--times", "0,0.51,1") != profiles("--times", "0,0.25,1")
     assert not Path("wave.out/plots").exists()
+
+
+def test_labels_that_are_alike_keep_their_own_pictures(hamwave, case):
+    def labelled(*labels):
+        return sets("estimate.estimators=" + ", ".join(f"jump(label={it})" for it in labels))
+
+    hamwave("converge", case(), "--levels", 2, *labelled("α", "β"))
+    assert plot(hamwave, "wave.out", "--format", "svg") >= {"degree-3-α", "degree-3-β"}
+    colours = []
+    for other in ("a.b", "b.a"):
+        hamwave("run", case(), "--force", *labelled("a", other))
+        plot(hamwave, "wave.out", "--format", "svg")
+        colours.append(set(re.findall(r"rgb\(.*?\)", Path("wave.out/plots/parts.svg").read_text())))
+    assert colours[0] == colours[1]
 
 
 def test_bad_usage_writes_nothing(hamwave, case):
@@ -200,7 +212,7 @@ def test_new_results_take_old_pictures_away_and_nothing_else(hamwave, case):
     plot(hamwave, "wave.out", "--format", "svg")
     study = held()
     assert "--force" in hamwave("run", "wave.ini", code=2).stderr
-    hamwave("run", "wave.ini", "--force", *settings("time.end=-1"), code=2)
+    hamwave("run", "wave.ini", "--force", *sets("time.end=-1"), code=2)
     assert held() == study
     hamwave("run", "wave.ini", "--force")
     assert held() == fresh
@@ -210,7 +222,7 @@ def test_text_from_users_stays_text(hamwave, case):
     case("\n".join(f"{x} 0.1" for x in range(-20, 20)), "=1+1" + MARKUP)
     shutil.copy("=1+1" + MARKUP, "@other")
     path = case(name=f"é {MARKUP}.ini")
-    hamwave("run", path, *settings(f"solution.file==1+1{MARKUP}"))
+    hamwave("run", path, *sets(f"solution.file==1+1{MARKUP}"))
     hamwave("sweep", path, "--vary", f"solution.file=@other,=1+1{MARKUP}", "-o", "study")
     for folder in (f"é {MARKUP}.out", "study"):
         assert plot(hamwave, folder, "--format", "svg")
