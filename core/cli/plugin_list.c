@@ -31,14 +31,6 @@ void hw_cli_plugin_json(HwJson *json, const HwPluginFile *file)
     hw_json_text(json, "file", file->path);
 }
 
-static void write_strings(HwJson *json, const char *key, const char *const *strings)
-{
-    hw_json_open_array(json, key);
-    for (; strings && *strings; strings++)
-        hw_json_text(json, NULL, *strings);
-    hw_json_close(json);
-}
-
 /* The files in the folders that a name reaches, by kind and name, and what is wrong with the rest.
  */
 typedef struct Listing {
@@ -92,7 +84,7 @@ static void print_listing_json(const HwRegistry *registry, const Listing *listin
         hw_json_close(json);
     }
     hw_json_close(json);
-    write_strings(json, "folders", (const char *const *)folders);
+    hw_json_strings(json, "folders", (const char *const *)folders);
     hw_json_texts(json, "warnings", listing->warnings);
     hw_cli_print_json(json);
 }
@@ -163,7 +155,7 @@ static void write_parameter(HwJson *json, const HwParameter *parameter)
     hw_json_text(json, "default", parameter->fallback);
     if (parameter->type == HW_CHOICE) {
         g_auto(GStrv) words = g_strsplit(parameter->choices, "|", -1);
-        write_strings(json, "choices", (const char *const *)words);
+        hw_json_strings(json, "choices", (const char *const *)words);
     } else if (parameter->type != HW_FORMULA) {
         hw_json_number(json, "min", parameter->min);
         hw_json_number(json, "max", parameter->max);
@@ -183,7 +175,7 @@ static void print_plugin_json(const HwPluginFile *file)
     hw_json_close(json);
     if (file->plugin.kind == HW_ESTIMATOR) {
         const HwEstimator *estimator = file->plugin.functions;
-        write_strings(json, "parts", estimator->parts);
+        hw_json_strings(json, "parts", estimator->parts);
         hw_json_boolean(json, "local", (estimator->flags & HW_LOCAL) != 0);
     }
     hw_cli_print_json(json);

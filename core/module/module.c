@@ -1,6 +1,5 @@
 #include "module/private.h"
 
-#include "base/error.h"
 #include "module/spec.h"
 
 enum { STATE_ALIGNMENT = 64 }; /* enough for any vector type */

@@ -13,36 +13,36 @@ enum {
 };
 
 /* The index-th of `count` outputs that are spread from the first to the last. */
-static size_t spread(const HwCourse *course, size_t index, size_t count)
+static size_t spread(const HwAlbum *album, size_t index, size_t count)
 {
-    return count < 2 ? 0 : (index * (course->count - 1) + (count - 1) / 2) / (count - 1);
+    return count < 2 ? 0 : (index * (album->count - 1) + (count - 1) / 2) / (count - 1);
 }
 
 /* The same at equal distances where the outputs allow it, for at most `most` of them. */
-static size_t even_count(const HwCourse *course, size_t most)
+static size_t even_count(const HwAlbum *album, size_t most)
 {
-    size_t gaps = course->count - 1;
+    size_t gaps = album->count - 1;
     for (size_t parts = most - 1; parts > most / 2 && gaps >= most; parts--)
         if (gaps % parts == 0)
             return parts + 1;
-    return MIN(course->count, most);
+    return MIN(album->count, most);
 }
 
-static HwPanel *add_panel_over_x(const HwCourse *course, HwFigure *figure, const char *y_label)
+static HwPanel *add_panel_over_x(const HwAlbum *album, HwFigure *figure, const char *y_label)
 {
     HwPanel *panel = hw_figure_add_panel(figure, NULL, "x", y_label);
-    panel->x.min = hw_results_summary(course->results)->left;
-    panel->x.max = hw_results_summary(course->results)->right;
+    panel->x.min = hw_results_summary(album->results)->left;
+    panel->x.max = hw_results_summary(album->results)->right;
     return panel;
 }
 
-static HwPanel *add_figure(const HwCourse *course, const char *name, const char *caption,
+static HwPanel *add_figure(const HwAlbum *album, const char *name, const char *caption,
                            const char *y_label, double aspect)
 {
     HwFigure *figure = hw_figure_new(name, caption, 1);
     figure->aspect = aspect;
-    g_ptr_array_add(course->figures, figure);
-    return add_panel_over_x(course, figure, y_label);
+    g_ptr_array_add(album->figures, figure);
+    return add_panel_over_x(album, figure, y_label);
 }
 
 /* ---- Curves */
@@ -60,10 +60,10 @@ static void clear_curve(Curve *curve)
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Curve, clear_curve)
 
 /* Each cell from end to end, so that jumps show. */
-static gboolean read_curve(const HwCourse *course, size_t output, Curve *curve, GError **error)
+static gboolean read_curve(const HwAlbum *album, size_t output, Curve *curve, GError **error)
 {
     g_autoptr(HwSpace) space = NULL;
-    g_autofree double *field = hw_results_field(course->results, output, &space, error);
+    g_autofree double *field = hw_results_field(album->results, output, &space, error);
     if (!field)
         return FALSE;
 
@@ -95,10 +95,10 @@ static double mean_of(const Curve *curve)
 
 /* u in the middle of each column, or, where it has a crest or a trough in the column, the value
  * that lies farthest from the mean. */
-static gboolean read_row(const HwCourse *course, size_t output, double *row, GError **error)
+static gboolean read_row(const HwAlbum *album, size_t output, double *row, GError **error)
 {
     g_auto(Curve) curve = {0};
-    if (!read_curve(course, output, &curve, error))
+    if (!read_curve(album, output, &curve, error))
         return FALSE;
     const double *x = curve.x;
     const double *u = curve.u;
@@ -122,21 +122,21 @@ static gboolean read_row(const HwCourse *course, size_t output, double *row, GEr
     return TRUE;
 }
 
-gboolean hw_picture_profiles(const HwCourse *course, const GArray *times, GError **error)
+gboolean hw_picture_profiles(const HwAlbum *album, const GArray *times, GError **error)
 {
-    HwPanel *panel = add_figure(course, "profiles", "The solution at a few times.", "u", 0);
-    size_t count = times ? times->len : MIN(PROFILES, course->count);
+    HwPanel *panel = add_figure(album, "profiles", "The solution at a few times.", "u", 0);
+    size_t count = times ? times->len : MIN(PROFILES, album->count);
 
     for (size_t i = 0; i < count; i++) {
-        size_t output = spread(course, i, count);
+        size_t output = spread(album, i, count);
         g_auto(Curve) curve = {0};
-        if ((times && !hw_results_nearest(course->results, g_array_index(times, double, i), &output,
+        if ((times && !hw_results_nearest(album->results, g_array_index(times, double, i), &output,
                                           error)) ||
-            !read_curve(course, output, &curve, error))
+            !read_curve(album, output, &curve, error))
             return FALSE;
         /* The last is the solid line. */
         HwStyle style = hw_style_lines(count - 1 - i);
-        g_autofree char *label = g_strdup_printf("t = %.6g", course->t[output]);
+        g_autofree char *label = g_strdup_printf("t = %.6g", album->t[output]);
         hw_panel_add_series(panel, label, style, curve.count, curve.x, curve.u);
     }
     return TRUE;
@@ -165,14 +165,14 @@ static void stack(HwPanel *panel, const double *times, double duration)
     }
 }
 
-gboolean hw_picture_waterfall(const HwCourse *course, GError **error)
+gboolean hw_picture_waterfall(const HwAlbum *album, GError **error)
 {
     HwPanel *panel =
-        add_figure(course, "waterfall",
+        add_figure(album, "waterfall",
                    "The solution at successive times, each drawn about the line of its "
                    "own time and all to one scale.",
                    "t", 0.7);
-    size_t count = even_count(course, WATERFALL_CURVES);
+    size_t count = even_count(album, WATERFALL_CURVES);
     double times[WATERFALL_CURVES];
     double x[MAP_COLUMNS];
     double u[MAP_COLUMNS];
@@ -181,49 +181,48 @@ gboolean hw_picture_waterfall(const HwCourse *course, GError **error)
         x[c] = panel->x.min + (panel->x.max - panel->x.min) * ((double)c + 0.5) / MAP_COLUMNS;
     /* From the back to the front. */
     for (size_t i = 0; i < count; i++) {
-        size_t output = spread(course, count - 1 - i, count);
-        times[i] = course->t[output];
-        if (!read_row(course, output, u, error))
+        size_t output = spread(album, count - 1 - i, count);
+        times[i] = album->t[output];
+        if (!read_row(album, output, u, error))
             return FALSE;
         hw_panel_add_series(panel, NULL, (HwStyle){.thin = TRUE, .hides = TRUE}, MAP_COLUMNS, x, u);
     }
-    stack(panel, times, course->t[course->count - 1] - course->t[0]);
+    stack(panel, times, album->t[album->count - 1] - album->t[0]);
     return TRUE;
 }
 
 /* ---- Maps */
 
-typedef gboolean RowReader(const HwCourse *course, size_t output, double *row, GError **error);
+typedef gboolean RowReader(const HwAlbum *album, size_t output, double *row, GError **error);
 
-static gboolean fill_map(const HwCourse *course, HwPanel *panel, const char *label,
-                         RowReader *reader, GError **error)
+static gboolean fill_map(const HwAlbum *album, HwPanel *panel, const char *label, RowReader *reader,
+                         GError **error)
 {
-    size_t rows = MIN(course->count, MAP_ROWS);
+    size_t rows = MIN(album->count, MAP_ROWS);
     g_autofree double *times = g_new(double, rows);
     g_autofree double *values = g_new(double, (rows * MAP_COLUMNS));
 
     for (size_t i = 0; i < rows; i++) {
-        size_t output = spread(course, i, rows);
-        times[i] = course->t[output];
-        if (!reader(course, output, values + i * MAP_COLUMNS, error))
+        size_t output = spread(album, i, rows);
+        times[i] = album->t[output];
+        if (!reader(album, output, values + i * MAP_COLUMNS, error))
             return FALSE;
     }
     hw_panel_set_map(panel, label, rows, times, MAP_COLUMNS, values);
     return TRUE;
 }
 
-gboolean hw_picture_spacetime(const HwCourse *course, GError **error)
+gboolean hw_picture_spacetime(const HwAlbum *album, GError **error)
 {
-    HwPanel *panel =
-        add_figure(course, "spacetime", "The solution over space and time.", "t", 0.62);
-    return fill_map(course, panel, "u", read_row, error);
+    HwPanel *panel = add_figure(album, "spacetime", "The solution over space and time.", "t", 0.62);
+    return fill_map(album, panel, "u", read_row, error);
 }
 
 /* The width of the narrowest cell that meets each column. */
-static gboolean read_widths(const HwCourse *course, size_t output, double *row, GError **error)
+static gboolean read_widths(const HwAlbum *album, size_t output, double *row, GError **error)
 {
     size_t cells = 0;
-    g_autofree double *nodes = hw_results_nodes(course->results, output, &cells, error);
+    g_autofree double *nodes = hw_results_nodes(album->results, output, &cells, error);
     if (!nodes)
         return FALSE;
 
@@ -244,27 +243,27 @@ static gboolean is_constant(const double *values, size_t count)
     return TRUE;
 }
 
-gboolean hw_picture_mesh(const HwCourse *course, GError **error)
+gboolean hw_picture_mesh(const HwAlbum *album, GError **error)
 {
     double widths[MAP_COLUMNS];
-    g_autofree double *cells = hw_results_series(course->results, "cells", error);
-    if (!cells || !read_widths(course, course->count - 1, widths, error))
+    g_autofree double *cells = hw_results_series(album->results, "cells", error);
+    if (!cells || !read_widths(album, album->count - 1, widths, error))
         return FALSE;
-    if (is_constant(cells, course->count) && is_constant(widths, MAP_COLUMNS))
+    if (is_constant(cells, album->count) && is_constant(widths, MAP_COLUMNS))
         return TRUE;
 
     HwFigure *figure =
         hw_figure_new("mesh", "The width of the cells over space and time, and their number.", 1);
     figure->aspect = 0.42;
-    g_ptr_array_add(course->figures, figure);
-    HwPanel *map = add_panel_over_x(course, figure, "t");
-    if (!fill_map(course, map, "cell width", read_widths, error))
+    g_ptr_array_add(album->figures, figure);
+    HwPanel *map = add_panel_over_x(album, figure, "t");
+    if (!fill_map(album, map, "cell width", read_widths, error))
         return FALSE;
     map->map.scale.log = TRUE;
 
     HwPanel *count = hw_figure_add_panel(figure, NULL, "t", "cells");
     count->y.whole = TRUE;
     count->y.min = 0;
-    hw_panel_add_series(count, NULL, (HwStyle){0}, course->count, course->t, cells);
+    hw_panel_add_series(count, NULL, (HwStyle){0}, album->count, album->t, cells);
     return TRUE;
 }

@@ -52,7 +52,7 @@ static void begin_value(HwJson *json, const char *key)
     }
 }
 
-void hw_json_verbatim(HwJson *json, const char *key, const char *value)
+static void put_verbatim(HwJson *json, const char *key, const char *value)
 {
     begin_value(json, key);
     g_string_append(json->text, value);
@@ -60,7 +60,7 @@ void hw_json_verbatim(HwJson *json, const char *key, const char *value)
 
 static void open_value(HwJson *json, const char *key, const char *opener, char closer)
 {
-    hw_json_verbatim(json, key, opener);
+    put_verbatim(json, key, opener);
     g_string_append_c(json->closers, closer);
     json->first = TRUE;
 }
@@ -89,7 +89,7 @@ void hw_json_number(HwJson *json, const char *key, double value)
     char digits[G_ASCII_DTOSTR_BUF_SIZE] = "null";
     if (isfinite(value))
         g_ascii_formatd(digits, sizeof digits, "%.17g", value);
-    hw_json_verbatim(json, key, digits);
+    put_verbatim(json, key, digits);
 }
 
 void hw_json_count(HwJson *json, const char *key, guint64 value)
@@ -100,7 +100,7 @@ void hw_json_count(HwJson *json, const char *key, guint64 value)
 
 void hw_json_boolean(HwJson *json, const char *key, gboolean value)
 {
-    hw_json_verbatim(json, key, value ? "true" : "false");
+    put_verbatim(json, key, value ? "true" : "false");
 }
 
 void hw_json_text(HwJson *json, const char *key, const char *text)
@@ -117,6 +117,14 @@ void hw_json_texts(HwJson *json, const char *key, const GPtrArray *texts)
     hw_json_open_array(json, key);
     for (guint i = 0; texts && i < texts->len; i++)
         hw_json_text(json, NULL, texts->pdata[i]);
+    hw_json_close(json);
+}
+
+void hw_json_strings(HwJson *json, const char *key, const char *const *strings)
+{
+    hw_json_open_array(json, key);
+    for (; strings && *strings; strings++)
+        hw_json_text(json, NULL, *strings);
     hw_json_close(json);
 }
 

@@ -30,8 +30,8 @@ void hw_json_boolean(HwJson *json, const char *key, gboolean value);
 void hw_json_text(HwJson *json, const char *key, const char *text);
 /* An array of the strings in `texts`, which may be NULL. */
 void hw_json_texts(HwJson *json, const char *key, const GPtrArray *texts);
-/* A value that is JSON already, such as the string of another writer. */
-void hw_json_verbatim(HwJson *json, const char *key, const char *value);
+/* The same for strings that end in NULL. */
+void hw_json_strings(HwJson *json, const char *key, const char *const *strings);
 
 /* The text so far, on one line and without a line end. It is lent until the next call. */
 const char *hw_json_string(const HwJson *json);

@@ -11,15 +11,15 @@
 GPtrArray *hw_pictures_of_run(HwResults *results, const GArray *times, GError **error);
 
 /* A run's outputs, with their times at hand. */
-typedef struct HwCourse {
+typedef struct HwAlbum {
     HwResults *results;
     size_t count;
     const double *t;
     GPtrArray *figures;
-} HwCourse;
+} HwAlbum;
 
 /* Of the solution and its mesh, over x. */
-gboolean hw_picture_profiles(const HwCourse *course, const GArray *times, GError **error);
-gboolean hw_picture_waterfall(const HwCourse *course, GError **error);
-gboolean hw_picture_spacetime(const HwCourse *course, GError **error);
-gboolean hw_picture_mesh(const HwCourse *course, GError **error);
+gboolean hw_picture_profiles(const HwAlbum *album, const GArray *times, GError **error);
+gboolean hw_picture_waterfall(const HwAlbum *album, GError **error);
+gboolean hw_picture_spacetime(const HwAlbum *album, GError **error);
+gboolean hw_picture_mesh(const HwAlbum *album, GError **error);

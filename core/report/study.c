@@ -204,17 +204,11 @@ HwStudy *hw_study_read(const char *folder, GError **error)
 
 gboolean hw_study_remove(const char *folder, GError **error)
 {
-    static const char *const names[] = {HISTORY_FILE, TABLE_FILE, STUDY_FILE};
+    static const char *const names[] = {HISTORY_FILE, TABLE_FILE, STUDY_FILE, NULL};
     if (!hw_study_exists(folder))
         return TRUE;
 
     g_autoptr(HwStudy) study = hw_study_read(folder, NULL);
-    if (study && !hw_report_remove_study(folder, study, error))
-        return FALSE;
-    for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
-        g_autofree char *path = g_build_filename(folder, names[i], NULL);
-        if (!hw_file_remove(path, error))
-            return FALSE;
-    }
-    return TRUE;
+    return (!study || hw_report_remove_study(folder, study, error)) &&
+           hw_file_remove_in(folder, names, error);
 }

@@ -131,14 +131,6 @@ static const char *conversion(HwFormat format, double value)
     }
 }
 
-void hw_format_number(GString *out, HwFormat format, double value)
-{
-    char digits[G_ASCII_DTOSTR_BUF_SIZE];
-    if (!isnan(value))
-        g_string_append(out,
-                        g_ascii_formatd(digits, sizeof digits, conversion(format, value), value));
-}
-
 void hw_format_exact(GString *out, double value)
 {
     static const char *const conversions[] = {"%.15g", "%.16g", "%.17g"};
@@ -182,9 +174,11 @@ static char *shown_cell(const Column *column, const Cell *cell)
 {
     if (cell->text)
         return hw_escape_line(cell->text);
-    GString *text = g_string_new(NULL);
-    hw_format_number(text, column->format, cell->number);
-    return g_string_free(text, FALSE);
+    char digits[G_ASCII_DTOSTR_BUF_SIZE] = "";
+    if (!isnan(cell->number))
+        g_ascii_formatd(digits, sizeof digits, conversion(column->format, cell->number),
+                        cell->number);
+    return g_strdup(digits);
 }
 
 static GArray *shown_columns(const HwTable *table)

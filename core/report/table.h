@@ -43,7 +43,6 @@ HwArchive *hw_table_save(const HwTable *table);
 /* Reads what it can: a missing part comes back empty. */
 HwTable *hw_table_restore(const HwArchive *archive);
 
-/* One number as the tables show it, in the C locale: nothing for NaN. */
-void hw_format_number(GString *out, HwFormat format, double value);
-/* The same for CSV, with the fewest digits that read back as the same number. */
+/* One number for CSV: nothing for NaN, or else the fewest digits that read back as the same number.
+ */
 void hw_format_exact(GString *out, double value);

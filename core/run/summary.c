@@ -3,7 +3,6 @@
 #include "report/escape.h"
 
 #include <math.h>
-#include <string.h>
 
 typedef struct Invariant {
     const char *name;
@@ -28,14 +27,6 @@ static double effectivity(const HwSummary *summary, size_t index)
 }
 
 /* ---- JSON */
-
-static void write_lines(HwJson *json, const char *key, GStrv lines)
-{
-    hw_json_open_array(json, key);
-    for (char **line = lines; *line; line++)
-        hw_json_text(json, NULL, *line);
-    hw_json_close(json);
-}
 
 static void write_measures(const HwSummary *summary, HwJson *json)
 {
@@ -133,8 +124,8 @@ void hw_summary_write_json(const HwSummary *summary, HwJson *json)
     hw_json_text(json, "integrator", summary->integrator);
     hw_json_text(json, "kernels", summary->kernels);
     write_choices(summary, json);
-    write_lines(json, "changes", summary->changes);
-    write_lines(json, "warnings", summary->warnings);
+    hw_json_strings(json, "changes", (const char *const *)summary->changes);
+    hw_json_strings(json, "warnings", (const char *const *)summary->warnings);
 }
 
 /* ---- Text */

@@ -3,7 +3,6 @@
 
 #include <float.h>
 #include <math.h>
-#include <string.h>
 
 /* x in the cell's own coordinate, exact at both ends. */
 static double local(const HwSpace *space, size_t cell, double x)

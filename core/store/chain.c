@@ -73,7 +73,7 @@ static gboolean take_outputs(HwChain *chain, size_t count, GError **error)
     HwLink link = {g_strdup(chain->reader->file->path), chain->rows[HW_AXIS_OUTPUT], count};
 
     g_array_append_val(chain->links, link);
-    for (HwAxis axis = 0; axis < HW_AXES; axis++) {
+    for (HwRowAxis axis = 0; axis < HW_AXES; axis++) {
         size_t rows = 0;
         if (!hw_reader_offset(chain->reader, axis, count, &rows, error))
             return FALSE;
@@ -229,7 +229,7 @@ static gboolean copy_link(HwChain *chain, const HwLink *link, HwWriter *writer,
     HwReader *reader = hw_chain_reader(chain, link, error);
     size_t rows[HW_AXES] = {0};
 
-    for (HwAxis axis = 0; axis < HW_AXES; axis++)
+    for (HwRowAxis axis = 0; axis < HW_AXES; axis++)
         if (!reader || !hw_reader_offset(reader, axis, link->count, &rows[axis], error))
             return FALSE;
     for (size_t i = 0; i < chain->schema->count; i++) {
@@ -240,7 +240,7 @@ static gboolean copy_link(HwChain *chain, const HwLink *link, HwWriter *writer,
         if (!hw_reader_stream(reader, column, copy_rows, &copy, error))
             return FALSE;
     }
-    for (HwAxis axis = 0; axis < HW_AXES; axis++)
+    for (HwRowAxis axis = 0; axis < HW_AXES; axis++)
         done[axis] += rows[axis];
     return TRUE;
 }

@@ -97,7 +97,8 @@ gboolean hw_reader_read(HwReader *reader, const HwColumn *column, size_t first, 
            damaged(reader, column->name, error);
 }
 
-gboolean hw_reader_offset(HwReader *reader, HwAxis axis, size_t output, size_t *row, GError **error)
+gboolean hw_reader_offset(HwReader *reader, HwRowAxis axis, size_t output, size_t *row,
+                          GError **error)
 {
     const HwColumn *offsets = &reader->schema->columns[axis];
     double value = (double)output;

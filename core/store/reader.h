@@ -21,7 +21,7 @@ gboolean hw_reader_read(HwReader *reader, const HwColumn *column, size_t first, 
                         double *out, GError **error);
 
 /* The row on an axis at which one of the file's outputs starts, or the end for one past them. */
-gboolean hw_reader_offset(HwReader *reader, HwAxis axis, size_t output, size_t *row,
+gboolean hw_reader_offset(HwReader *reader, HwRowAxis axis, size_t output, size_t *row,
                           GError **error);
 
 /* Hands over a whole column in blocks, which `take` may change, and then checks its sum. */

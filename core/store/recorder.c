@@ -184,7 +184,7 @@ void hw_recorder_add(HwRecorder *recorder, const HwOutput *output, const HwStati
     hw_space_sample(space, output->u, recorder->samples,
                     &g_array_index(u, double, u->len - recorder->samples));
 
-    for (HwAxis axis = HW_AXIS_NODE; axis < HW_AXES; axis++)
+    for (HwRowAxis axis = HW_AXIS_NODE; axis < HW_AXES; axis++)
         add_number(columns[axis], (double)recorder->rows[axis]);
     add_number(columns[HW_COLUMN_DEGREE], space->degree);
     add_number(columns[HW_COLUMN_PENALTY], space->penalty);
@@ -198,7 +198,7 @@ void hw_recorder_add(HwRecorder *recorder, const HwOutput *output, const HwStati
         g_array_append_vals(*next++, output->cell_errors, (guint)space->cells);
     for (size_t i = 0; i < output->reading_count; i++)
         g_array_append_vals(*next++, output->readings[i].cells, (guint)space->cells);
-    for (HwAxis axis = 0; axis < HW_AXES; axis++)
+    for (HwRowAxis axis = 0; axis < HW_AXES; axis++)
         recorder->rows[axis] += rows[axis];
 }
 
@@ -233,7 +233,7 @@ gboolean hw_recorder_flush(HwRecorder *recorder, const HwSummary *summary, GErro
         return FALSE;
 
     recorder->saved += recorder->rows[HW_AXIS_OUTPUT];
-    for (HwAxis axis = 0; axis < HW_AXES; axis++)
+    for (HwRowAxis axis = 0; axis < HW_AXES; axis++)
         recorder->rows[axis] = 0;
     for (size_t i = 0; i < schema->count; i++)
         g_array_set_size(columns[i], 0);

@@ -5,8 +5,6 @@
 #include "store/checkpoint.h"
 #include "store/folder.h"
 
-#include <math.h>
-
 struct HwResults {
     char *path;
     HwSummary *summary;

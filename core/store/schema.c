@@ -6,7 +6,7 @@ enum { BLOCK_NUMBERS = 16384 };
 
 const HwFileFormat hw_result_format = {"hamwave result", 1, 0};
 
-static void add(GArray *columns, const char *prefix, const char *name, HwAxis axis,
+static void add(GArray *columns, const char *prefix, const char *name, HwRowAxis axis,
                 gboolean integers)
 {
     HwColumn column = {g_strconcat(prefix, name, NULL), axis, 1, integers};

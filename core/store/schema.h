@@ -6,17 +6,17 @@
 extern const HwFileFormat hw_result_format;
 
 /* What a dataset has one row for. Only those of u hold more than one number. */
-typedef enum HwAxis {
+typedef enum HwRowAxis {
     HW_AXIS_OUTPUT,
     HW_AXIS_NODE,
     HW_AXIS_COEFFICIENT,
     HW_AXIS_CELL,
     HW_AXES
-} HwAxis;
+} HwRowAxis;
 
 typedef struct HwColumn {
     char *name; /* its path in the file */
-    HwAxis axis;
+    HwRowAxis axis;
     size_t width;      /* the numbers in a row */
     gboolean integers; /* in the file; in memory all numbers are doubles */
 } HwColumn;

@@ -3,8 +3,6 @@
 #include "base/error.h"
 #include "evolve/record.h"
 
-#include <string.h>
-
 #define STATISTIC(name, type, member)                                                              \
     {                                                                                              \
         name, HW_MEMBER_##type, offsetof(HwSummary, statistics.member)                             \

@@ -3,7 +3,7 @@
 #include "base/error.h"
 #include "base/file.h"
 #include "report/report.h"
-#include "study/runner.h"
+#include "study/job.h"
 #include "study/slurm.h"
 #include "study/stamp.h"
 
@@ -19,17 +19,10 @@ static gboolean clear_run(const char *folder, GError **error)
 static gboolean clear_job(const char *folder, GError **error)
 {
     static const char *const names[] = {HW_JOB_CASE_FILE, HW_JOB_LOG_FILE, HW_JOB_NODES_FILE,
-                                        HW_STAMP_FILE};
+                                        HW_STAMP_FILE, NULL};
     g_autoptr(HwLock) lock = hw_lock_new(folder, error);
 
-    if (!lock || !clear_run(folder, error))
-        return FALSE;
-    for (size_t i = 0; i < G_N_ELEMENTS(names); i++) {
-        g_autofree char *path = g_build_filename(folder, names[i], NULL);
-        if (!hw_file_remove(path, error))
-            return FALSE;
-    }
-    return TRUE;
+    return lock && clear_run(folder, error) && hw_file_remove_in(folder, names, error);
 }
 
 gboolean hw_claim_clear_study(const char *folder, GError **error)

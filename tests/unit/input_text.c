@@ -4,7 +4,6 @@
 
 #include <locale.h>
 #include <math.h>
-#include <string.h>
 
 static void assert_decodes(const char *bytes, size_t length, const char *expected)
 {

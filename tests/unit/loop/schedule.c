@@ -3,8 +3,6 @@
 
 #include "evolve/schedule.h"
 
-#include <math.h>
-
 typedef struct Walk {
     guint64 steps, outputs;
     double shortest, longest;
