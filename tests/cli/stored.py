@@ -1,4 +1,6 @@
 """What the tests of stored runs share."""
+import csv
+
 import h5py
 
 # A step that is controlled, a mesh that adapts, and estimators with and without a memory.
@@ -37,6 +39,14 @@ samples = 64
 STEEPENING = ["solution.exact=", "solution.initial=2*exp(-x^2/9)", "time.tolerance=1e-3",
               "adapt.tolerance=1e-2"]
 
+# Makes the soliton of conftest.py a case without an exact solution.
+NO_EXACT = ("--set", "solution.exact=", "--set", "solution.initial=c/2*sech(sqrt(c)/2*x)^2")
+
+
+def rows(path):
+    with open(path, encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
 
 def sets(*assignments):
     return [word for each in assignments for word in ("--set", each)]
@@ -52,12 +62,13 @@ def datasets(folder):
 
     with h5py.File(f"{folder}/solution.h5", "r") as file:
         file.visititems(add)
+    assert "dg/coefficients" in found
     return found
 
 
 def assert_same_bits(folder, reference):
     found, wanted = datasets(folder), datasets(reference)
-    assert found.keys() == wanted.keys() and "dg/coefficients" in found
+    assert found.keys() == wanted.keys()
     assert [name for name in wanted if found[name] != wanted[name]] == []
 
 

@@ -1,9 +1,8 @@
-"""What the tests of local sweeps and of those on Slurm share."""
-import csv
+"""What the tests of sweeps, here and on Slurm, and of other studies share."""
 import subprocess
 from pathlib import Path
 
-import h5py
+from stored import rows
 
 
 def build_gated(source, target, *flags):
@@ -26,22 +25,7 @@ def under_way(folder):
 
 
 def table(folder):
-    with open(Path(folder) / "table.csv", encoding="utf-8-sig", newline="") as file:
-        return list(csv.DictReader(file))
-
-
-def bits(folder):
-    """Every dataset of a run's solution."""
-    found = {}
-
-    def note(name, item):
-        if isinstance(item, h5py.Dataset):
-            found[name] = item[()].tobytes()
-
-    with h5py.File(Path(folder) / "solution.h5") as file:
-        file.visititems(note)
-    assert "u" in found
-    return found
+    return rows(Path(folder) / "table.csv")
 
 
 def statuses(result):

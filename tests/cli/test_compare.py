@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import plugins
-from test_converge import NO_EXACT, rows
+from stored import NO_EXACT, rows
 
 LOCAL = {"jump", "reconstruction", "recovery", "residual"}
 

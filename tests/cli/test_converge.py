@@ -1,18 +1,14 @@
 """hamwave converge."""
-import csv
 import math
 import signal
 from pathlib import Path
 
 import pytest
 
+from stored import NO_EXACT, rows
+from sweeping import gated_case, under_way
+
 FINE_STEPS = ("--set", "time.integrator=galerkin(order=8)")
-NO_EXACT = ("--set", "solution.exact=", "--set", "solution.initial=c/2*sech(sqrt(c)/2*x)^2")
-
-
-def rows(path):
-    with open(path, newline="") as file:
-        return list(csv.DictReader(file))
 
 
 def test_levels_halve_and_errors_fall_at_their_orders(hamwave, case):
@@ -127,14 +123,15 @@ def test_results_are_replaced_only_by_force(hamwave, case):
     assert not Path("wave.out/degree-3-level-3").exists()
 
 
-def test_a_stopped_study_goes_on(hamwave, case, wait_for):
-    words = ("converge", case(), "--levels", 3, "--jobs", 1, "--set", "time.end=20")
-    with hamwave.start(*words) as process:
-        wait_for(Path("wave.out/degree-3-level-3/case.ini").exists, pause=0.001)
-        process.send_signal(signal.SIGTERM)
-        process.communicate()
-    if process.returncode == 0:
-        pytest.skip("the study ended before the signal came")
+def test_a_stopped_study_goes_on(hamwave, case, source, wait_for):
+    words = ("converge", gated_case(case, source), "--levels", 2, "--jobs", 1)
+    Path("gate").touch()
+    with hamwave.start(*words, env={"TEST_GATE": "gate"}) as process:
+        try:
+            wait_for(lambda: any(map(under_way, Path("wave.out").glob("degree-*"))))
+        finally:
+            process.send_signal(signal.SIGTERM)
+        assert process.wait() == 75
     assert "--force" in hamwave(*words, "--set", "constants.c=2", code=2).stderr
     resumed, whole = hamwave.json(*words), hamwave.json(*words, "-o", "whole")
     assert [run["error"] for run in resumed["runs"]] == [run["error"] for run in whole["runs"]]

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 from conftest import PROGRAM, SOURCE, TIMEOUT
-from test_converge import rows
+from stored import rows
 
 PAPER = SOURCE / "examples" / "paper"
 FIRST_LEVEL = {"linear": (32, 8), "snoidal": (128, 36)}  # cells and steps

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from sweeping import bits, gated_case, statuses, table, under_way
+from stored import assert_same_bits
+from sweeping import gated_case, statuses, table, under_way
 
 
 @pytest.fixture
@@ -67,7 +68,7 @@ def test_requeued_tasks_end_with_the_same_bits(hamwave, case, source, slurm, wai
     assert [row["status"] for row in rows] == ["finished"] * 4
     hamwave("sweep", path, *vary, "-o", "local")
     for row in rows:
-        assert bits(out / row["folder"]) == bits(Path("local") / row["folder"])
+        assert_same_bits(out / row["folder"], Path("local") / row["folder"])
     assert not list(Path().rglob("hit"))
     assert len(list(out.glob("slurm/*_*.log"))) == 4
 
@@ -125,4 +126,4 @@ def test_a_task_requeues_itself_before_its_limit(hamwave, case, source, slurm, w
     Path("gate").unlink()
     assert statuses(hamwave.json(*command, "--wait")) == ["finished"]
     hamwave("run", "wave.ini", "-o", "alone")
-    assert bits("wave.out/c=1") == bits("alone")
+    assert_same_bits("wave.out/c=1", "alone")

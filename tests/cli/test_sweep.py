@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from sweeping import bits, build_gated, gated_case, statuses, table, under_way
+from stored import assert_same_bits, datasets
+from sweeping import build_gated, gated_case, statuses, table, under_way
 
 
 def births(folder="wave.out"):
@@ -41,7 +42,7 @@ def test_every_combination_is_the_run_with_those_settings(hamwave, case):
 
     hamwave("run", case(), "-o", "alone", "--set", "time.end=0.25", "--set", "constants.c=4",
             "--set", "space.cells=80")
-    assert bits("alone") == bits(result["runs"][3]["folder"])
+    assert_same_bits("alone", result["runs"][3]["folder"])
 
 
 def test_ranges_include_both_ends_and_show_no_round_off(hamwave, case):
@@ -148,10 +149,10 @@ def test_a_result_of_other_inputs_is_set_aside(hamwave, case, source, change):
         hamwave("resume", run, "--set", "time.end=2", "--plugin-dir", "plugins")
     else:
         hamwave("run", path, "-o", run, "--force", *common)
-    old = bits(run)
+    old = datasets(run)
 
     result = hamwave.json(*command)["runs"][0]
-    assert bits("wave.out/superseded/space.degree=2.1") == old
+    assert datasets("wave.out/superseded/space.degree=2.1") == old
     assert (result["time"], result["degree"]) == (0.5 if change in ("case", "set") else 1, 2)
     height = 0.5 if change == "data" else 1
     assert result["invariants"]["mass"]["initial"] == pytest.approx(height * 3 * math.pi ** 0.5)
@@ -160,12 +161,12 @@ def test_a_result_of_other_inputs_is_set_aside(hamwave, case, source, change):
 def test_a_damaged_result_is_not_counted_as_finished(hamwave, case):
     command = ["sweep", case(), "--vary", "c=1"]
     hamwave(*command)
-    solution, good = Path("wave.out/c=1/solution.h5"), bits("wave.out/c=1")
+    solution, good = Path("wave.out/c=1/solution.h5"), datasets("wave.out/c=1")
     damaged = bytearray(solution.read_bytes())
-    damaged[damaged.index(good["mass"])] ^= 1
+    damaged[damaged.index(good["mass"][1])] ^= 1
     solution.write_bytes(damaged)
     assert statuses(hamwave.json(*command)) == ["finished"]
-    assert bits("wave.out/c=1") == good
+    assert datasets("wave.out/c=1") == good
 
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
@@ -192,7 +193,7 @@ def test_a_stopped_sweep_goes_on_to_the_same_bits(hamwave, case, source, wait_fo
     # Only a run that was resumed has the crawl in its time.
     assert result["runs"][0]["seconds"]["total"] > stopped["seconds"]["total"]
     hamwave("run", "wave.ini", "-o", "alone")
-    assert bits("wave.out/c=1") == bits("alone")
+    assert_same_bits("wave.out/c=1", "alone")
     before = births()
     hamwave(*command)
     assert births() == before
