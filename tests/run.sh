@@ -4,7 +4,7 @@ set -euo pipefail
 
 usage() {
     cat <<EOF
-Usage: tests/run.sh [--long] [--strict] [--start-by=SECONDS] [STAGE...]
+Usage: tests/run.sh [--long] [--strict] [STAGE...]
 
 Stages run in the order given. By default there is only the first:
   --check      the unit tests and the tests of the commands, in build/
@@ -15,13 +15,12 @@ Stages run in the order given. By default there is only the first:
 
   --long       adds the long tests to --check, and all of make check to --sanitize and --distcheck
   --strict     makes warnings errors, and builds in build-strict/ in place of build/
-  --start-by=SECONDS  leaves out, and names, the last three stages where they would start later
 EOF
 }
 
 passed=0 failed=0 skipped=0
-broken=() left_out=() stages=() strict=()
-long='' start_by='' folder=build
+broken=() stages=() strict=()
+long='' folder=build
 packages=(build test)
 
 # Runs `make check` in a build folder, and adds up what the test driver recorded.
@@ -73,10 +72,6 @@ stage_install() {
 
 run_stage() {
     local stage=$1 before=$failed started=$SECONDS
-    if [[ -n $start_by && $SECONDS -gt $start_by && $stage != @(check|lint) ]]; then
-        left_out+=("$stage")
-        return
-    fi
     echo "==== $stage"
     if ! "stage_$stage"; then
         broken+=("$stage")
@@ -93,7 +88,6 @@ for argument in "$@"; do
     --sanitize | --install) stages+=("${argument#--}") packages+=(clang) ;;
     --long) long=1 ;;
     --strict) strict=(--enable-werror) folder=build-strict ;;
-    --start-by=[1-9]*) start_by=${argument#*=} ;;
     --help | -h) usage && exit 0 ;;
     *) usage >&2 && exit 2 ;;
     esac
@@ -108,7 +102,6 @@ else
     broken=(packages) failed=1
 fi
 
-[ ${#left_out[@]} -eq 0 ] || echo "Left out for lack of time: ${left_out[*]}"
 [ ${#broken[@]} -eq 0 ] || echo "Failed stages: ${broken[*]}"
 [ "$skipped" -eq 0 ] || echo "$skipped skipped"
 echo "$passed passed, $failed failed"
