@@ -6,7 +6,6 @@
 #include "evolve/wake.h"
 
 #include <math.h>
-#include <string.h>
 
 enum { CHECK_STEPS = 40, MOST_ATTEMPTS = 3, FIRST_ROUNDS = 12 };
 

@@ -4,7 +4,6 @@
 #include "evolve/memory.h"
 
 #include <math.h>
-#include <string.h>
 
 enum {
     MOST_HALVINGS = 10, /* a thousandth of the step */

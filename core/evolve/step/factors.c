@@ -3,7 +3,6 @@
 #include "base/archive.h"
 
 #include <math.h>
-#include <string.h>
 
 /* Newton's error sits where the solution changes, but the solves spread it well beyond. So this
  * lies between the plain mean of f'' and its mean weighted by the square of the slope. */

@@ -2,7 +2,6 @@
 
 #include <float.h>
 #include <math.h>
-#include <string.h>
 
 /* Sizes of updates, relative to the solution. A fixed bound on the residual would not do: its
  * round-off grows as tau / h^3. */

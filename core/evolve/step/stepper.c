@@ -3,7 +3,6 @@
 #include "evolve/step/private.h"
 
 #include <math.h>
-#include <string.h>
 
 const char *hw_stepper_kernels(void)
 {
