@@ -1,6 +1,7 @@
 #include "run/state.h"
 
 #include "base/file.h"
+#include "store/results.h"
 
 #include <string.h>
 
@@ -22,7 +23,14 @@ static char *copy_path(const HwRun *run, const HwModule *module)
     return path && !has_bytes(path, hw_module_file(module)->bytes) ? g_steal_pointer(&path) : NULL;
 }
 
-gboolean hw_plugins_check_room(const HwRun *run, GStrv replaced, GError **error)
+static gboolean is_old_copy(const char *folder, const char *name)
+{
+    g_autoptr(HwSummary) old = hw_summary_read(folder, NULL);
+
+    return old && g_strv_contains((const char *const *)old->copies, name);
+}
+
+gboolean hw_plugins_check_room(const HwRun *run, gboolean replaced, GError **error)
 {
     const GPtrArray *modules = run->setup->modules;
 
@@ -31,7 +39,7 @@ gboolean hw_plugins_check_room(const HwRun *run, GStrv replaced, GError **error)
         const char *name = hw_module_copy_name(modules->pdata[i]);
 
         if (path && g_file_test(path, G_FILE_TEST_EXISTS) &&
-            !(replaced && g_strv_contains((const char *const *)replaced, name)))
+            !(replaced && is_old_copy(run->folder, name)))
             return hw_fail(error, HW_ERROR_INPUT,
                            "the run keeps a copy of its plugin as %s, but another file of that "
                            "name is there; move it away, or choose another folder",

@@ -112,7 +112,7 @@ static gboolean restore(HwRun *run, const HwArchive *state, const char *const *s
                                             hw_archive_get_child(state, "simulation"), error);
     if (!run->simulation ||
         !hw_changes_check(run, (size_t)hw_archive_get_number(state, "samples", 0), error) ||
-        !hw_plugins_check_room(run, NULL, error))
+        !hw_plugins_check_room(run, FALSE, error))
         return FALSE;
     hw_plugins_compare(run, hw_archive_get_child(state, "plugins"));
     if (!g_str_equal(run->summary->kernels, hw_stepper_kernels()))

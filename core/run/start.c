@@ -27,8 +27,7 @@ static gboolean check_folder(const HwRun *run, gboolean force, GError **error)
                        "%s already holds results. Go on with 'hamwave resume', replace them with "
                        "--force, or choose another folder with --output",
                        folder);
-    g_autoptr(HwSummary) old = hw_summary_read(folder, NULL);
-    return hw_plugins_check_room(run, old ? old->copies : NULL, error);
+    return hw_plugins_check_room(run, TRUE, error);
 }
 
 /* The folder is checked again once it is locked. */

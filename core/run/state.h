@@ -54,9 +54,9 @@ void hw_run_account(HwRun *run);
 
 /* ---- plugins.c */
 
-/* Refuses to go on if a copy would overwrite a file that is not ours. `replaced` names the copies
- * that are about to be removed, and may be NULL. */
-gboolean hw_plugins_check_room(const HwRun *run, GStrv replaced, GError **error);
+/* Refuses to go on if a copy would overwrite a file that is not ours. If the folder's run is to be
+ * `replaced`, its copies do not count. */
+gboolean hw_plugins_check_room(const HwRun *run, gboolean replaced, GError **error);
 gboolean hw_plugins_copy(HwRun *run, GError **error);
 void hw_plugins_save(const HwRun *run, HwArchive *archive);
 /* Warns of those that differ from the saved ones. */
