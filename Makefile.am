@@ -107,7 +107,8 @@ libcore_a_SOURCES += core/case/build.h core/case/case.c core/case/case.h \
 
 # store
 libcore_a_SOURCES += core/base/file.c core/base/file.h
-libcore_a_SOURCES += core/store/chain.c core/store/chain.h core/store/checkpoint.c \
+libcore_a_SOURCES += core/store/batch.c core/store/batch.h \
+	core/store/chain.c core/store/chain.h core/store/checkpoint.c \
 	core/store/checkpoint.h core/store/container.c core/store/container.h core/store/folder.c \
 	core/store/folder.h core/store/schema.c core/store/schema.h core/store/reader.c \
 	core/store/reader.h core/store/recorder.c core/store/recorder.h core/store/results.c \

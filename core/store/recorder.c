@@ -1,20 +1,23 @@
 #include "store/recorder.h"
 
 #include "base/error.h"
+#include "store/batch.h"
 #include "store/chain.h"
 #include "store/folder.h"
-#include "store/writer.h"
 
 #include <errno.h>
 #include <stdio.h>
+
+/* Up to this size the saved outputs also stay in memory, which spares a short run reading them. */
+enum { KEPT_BYTES = 2 << 20 };
 
 struct HwRecorder {
     char *folder;
     size_t samples;
     size_t saved;
-    HwSchema *schema;   /* from the first output on */
-    GPtrArray *columns; /* of arrays of doubles: the pending rows */
-    size_t rows[HW_AXES];
+    HwSchema *schema; /* from the first output on */
+    HwBatch pending;
+    HwBatch kept; /* all the saved outputs, or none */
 };
 
 /* After a salvage, an older checkpoint's count reaches into outputs that are later than itself. */
@@ -85,7 +88,6 @@ HwRecorder *hw_recorder_new(const char *folder, size_t outputs, HwStock stock, s
     recorder->folder = g_strdup(folder);
     recorder->samples = samples;
     recorder->saved = outputs;
-    recorder->columns = g_ptr_array_new_with_free_func((GDestroyNotify)g_array_unref);
     return recorder;
 }
 
@@ -93,7 +95,8 @@ void hw_recorder_free(HwRecorder *recorder)
 {
     if (!recorder)
         return;
-    g_ptr_array_unref(recorder->columns);
+    hw_batch_release(&recorder->pending);
+    hw_batch_release(&recorder->kept);
     hw_schema_free(recorder->schema);
     g_free(recorder->folder);
     g_free(recorder);
@@ -162,8 +165,8 @@ static void lay_out(HwRecorder *recorder, const HwOutput *output, const HwStatis
     visit_series(output, statistics, add_name, names);
     g_ptr_array_add(names, NULL);
     recorder->schema = hw_schema_new((const char *const *)names->pdata, recorder->samples);
-    for (size_t i = 0; i < recorder->schema->count; i++)
-        g_ptr_array_add(recorder->columns, g_array_new(FALSE, FALSE, sizeof(double)));
+    hw_batch_start(&recorder->pending, recorder->schema->count);
+    hw_batch_start(&recorder->kept, recorder->schema->count);
 }
 
 static void add_number(GArray *column, double value)
@@ -178,14 +181,14 @@ void hw_recorder_add(HwRecorder *recorder, const HwOutput *output, const HwStati
 
     if (!recorder->schema)
         lay_out(recorder, output, statistics);
-    GArray **columns = (GArray **)recorder->columns->pdata;
+    GArray **columns = recorder->pending.columns;
     GArray *u = columns[HW_COLUMN_U];
     g_array_set_size(u, u->len + (guint)recorder->samples);
     hw_space_sample(space, output->u, recorder->samples,
                     &g_array_index(u, double, u->len - recorder->samples));
 
     for (HwRowAxis axis = HW_AXIS_NODE; axis < HW_AXES; axis++)
-        add_number(columns[axis], (double)recorder->rows[axis]);
+        add_number(columns[axis], (double)recorder->pending.rows[axis]);
     add_number(columns[HW_COLUMN_DEGREE], space->degree);
     add_number(columns[HW_COLUMN_PENALTY], space->penalty);
     g_array_append_vals(columns[HW_COLUMN_NODES], space->nodes, (guint)rows[HW_AXIS_NODE]);
@@ -199,44 +202,41 @@ void hw_recorder_add(HwRecorder *recorder, const HwOutput *output, const HwStati
     for (size_t i = 0; i < output->reading_count; i++)
         g_array_append_vals(*next++, output->readings[i].cells, (guint)space->cells);
     for (HwRowAxis axis = 0; axis < HW_AXES; axis++)
-        recorder->rows[axis] += rows[axis];
+        recorder->pending.rows[axis] += rows[axis];
 }
 
 size_t hw_recorder_count(const HwRecorder *recorder)
 {
-    return recorder->saved + recorder->rows[HW_AXIS_OUTPUT];
+    return recorder->saved + recorder->pending.rows[HW_AXIS_OUTPUT];
 }
 
 size_t hw_recorder_pending(const HwRecorder *recorder)
 {
-    size_t numbers = 0;
+    return hw_batch_bytes(&recorder->pending);
+}
 
-    for (guint i = 0; i < recorder->columns->len; i++)
-        numbers += ((const GArray *)recorder->columns->pdata[i])->len;
-    return numbers * sizeof(double);
+static gboolean keeps_all(const HwRecorder *recorder)
+{
+    return recorder->kept.rows[HW_AXIS_OUTPUT] == recorder->saved;
 }
 
 gboolean hw_recorder_flush(HwRecorder *recorder, const HwSummary *summary, GError **error)
 {
-    const HwSchema *schema = recorder->schema;
-    GArray **columns = (GArray **)recorder->columns->pdata;
+    HwBatch *pending = &recorder->pending;
 
-    if (!recorder->rows[HW_AXIS_OUTPUT])
+    if (!pending->rows[HW_AXIS_OUTPUT])
         return TRUE;
     g_autofree char *path = hw_folder_segment(recorder->folder, recorder->saved);
-    g_autoptr(HwWriter) writer =
-        hw_writer_new(path, schema, recorder->rows, recorder->saved, summary, error);
-    for (size_t i = 0; writer && i < schema->count; i++)
-        hw_writer_append(writer, i, recorder->rows[schema->columns[i].axis],
-                         &g_array_index(columns[i], double, 0));
-    if (!writer || !hw_writer_commit(writer, error))
+    if (!hw_batch_write(pending, recorder->schema, path, recorder->saved, summary, error))
         return FALSE;
 
-    recorder->saved += recorder->rows[HW_AXIS_OUTPUT];
-    for (HwRowAxis axis = 0; axis < HW_AXES; axis++)
-        recorder->rows[axis] = 0;
-    for (size_t i = 0; i < schema->count; i++)
-        g_array_set_size(columns[i], 0);
+    if (keeps_all(recorder) &&
+        hw_batch_bytes(&recorder->kept) + hw_batch_bytes(pending) <= KEPT_BYTES)
+        hw_batch_append(&recorder->kept, pending);
+    else
+        hw_batch_release(&recorder->kept);
+    recorder->saved += pending->rows[HW_AXIS_OUTPUT];
+    hw_batch_clear(pending);
     return TRUE;
 }
 
@@ -246,6 +246,8 @@ gboolean hw_recorder_join(const HwRecorder *recorder, const HwSummary *summary, 
 
     if (!recorder->saved)
         return TRUE;
+    if (keeps_all(recorder))
+        return hw_batch_write(&recorder->kept, recorder->schema, path, 0, summary, error);
     g_autoptr(HwChain) chain =
         hw_chain_of_segments(recorder->folder, recorder->saved, FALSE, error);
     return chain && hw_chain_join(chain, path, summary, error);

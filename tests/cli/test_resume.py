@@ -178,8 +178,10 @@ def test_other_kernels_go_on_with_a_warning(hamwave, case):
     assert abs(series(OUT, "u") - series("whole", "u")).max() < 1e-12
 
 
-def test_finished_run_is_left_alone_or_rebuilt(hamwave, case):
-    hamwave("run", case(), *sets("checkpoint.every=0.3"))
+@pytest.mark.parametrize("samples", [64, 2**16], ids=["kept in memory", "outgrowing it"])
+def test_finished_run_is_left_alone_or_rebuilt(hamwave, case, samples):
+    outputs = sets("output.every=0.1", f"output.samples={samples}")
+    hamwave("run", case(), *outputs, *sets("checkpoint.every=0.3"))
     shutil.copytree(OUT, "whole")
     before = contents(OUT)
     assert hamwave.json("resume", OUT)["status"] == "finished"
