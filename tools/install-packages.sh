@@ -9,7 +9,7 @@ declare -A groups=(
     [test]="g++ git locales bash-completion mandoc chromium python3 python3-pytest
             python3-pytest-xdist python3-numpy python3-scipy python3-h5py python3-xarray
             python3-h5netcdf python3-netcdf4 python3-pil slurmctld slurmd slurm-client munge"
-    [bench]="libfftw3-dev python3-dolfinx python3-scipy python3-matplotlib python3-h5py"
+    [bench]="time libfftw3-dev python3-dolfinx python3-scipy python3-matplotlib python3-h5py"
     [lint]="git clang-format clang-tidy shellcheck flake8 libfftw3-dev"
     [clang]="clang libclang-rt-dev"
 )

@@ -1,6 +1,7 @@
 """What the parts of the benchmark share: running programs, side-by-side timing, and tables."""
 import json
 import os
+import shutil
 import subprocess
 import time
 from dataclasses import dataclass, field
@@ -22,21 +23,22 @@ class Bench:
     def hamwave(self, *arguments: object) -> str:
         return output([self.build / "hamwave", *arguments], cwd=self.folder)
 
-    def run(self, case: Path, *settings: str) -> Result:
-        """The run's summary, with `time` its time loop, `wall` its process and `peak` its bytes."""
-        command = [str(self.build / "hamwave"), "run", str(case), "-o", "run.out", "--force"]
-        command += ["--json", "--quiet", *(f"--set={setting}" for setting in settings)]
+    def run(self, case: Path, *settings: str, launcher: Sequence[str] = ()) -> Result:
+        """The summary of a run into a new folder, with `time` its loop and `wall` its process."""
+        command = [*launcher, self.build / "hamwave", "run", case, "-o", "run.out", "--json"]
+        command += ["--quiet", *(f"--set={setting}" for setting in settings)]
+        shutil.rmtree(self.folder / "run.out", ignore_errors=True)
         start = time.perf_counter()
-        with subprocess.Popen(command, cwd=self.folder, stdout=subprocess.PIPE) as process:
-            assert process.stdout
-            text = process.stdout.read()
-            _, status, usage = os.wait4(process.pid, 0)
+        text = output(command, cwd=self.folder)
         wall = time.perf_counter() - start
-        if status != 0:
-            raise SystemExit(f"failed: {' '.join(command)}")
         summary = json.loads(text)
-        measured = {"time": summary["seconds"]["stepping"], "peak": usage.ru_maxrss * 1024}
-        return {**summary, **measured, "wall": wall}
+        return {**summary, "time": summary["seconds"]["stepping"], "wall": wall}
+
+    def weigh(self, case: Path, *settings: str) -> Result:
+        """Also has `peak`, in bytes. A process inherits the peak of the one that starts it, so
+        that must be far smaller than Python."""
+        result = self.run(case, *settings, launcher=["time", "--format=%M", "--output=peak.txt"])
+        return {**result, "peak": 1024 * int((self.folder / "peak.txt").read_text())}
 
     def compile(self, source: Path, *flags: str) -> Path:
         program = self.folder / source.stem

@@ -38,9 +38,9 @@ def checkpoints(bench: Bench) -> None:
 
 def small_run(bench: Bench, steps: int, outputs: int) -> Result:
     end = steps * STEP
-    return bench.run(case("equal-work"), "solution.exact=", "solution.initial=k*sn(x, k)",
-                     "space.cells=32", f"time.step={STEP}", f"time.end={end}",
-                     f"output.every={end / outputs}", "output.samples=64")
+    return bench.weigh(case("equal-work"), "solution.exact=", "solution.initial=k*sn(x, k)",
+                       "space.cells=32", f"time.step={STEP}", f"time.end={end}",
+                       f"output.every={end / outputs}", "output.samples=64")
 
 
 def growth(bench: Bench) -> None:

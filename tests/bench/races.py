@@ -70,14 +70,14 @@ def work_precision(bench: Bench) -> None:
     figure = Figure(figsize=(10, 2.9), layout="constrained")
     for axes, problem in zip(figure.subplots(1, 4, sharey=True), fourier.PROBLEMS):
         slow = problem.name == "channel"
-        once = Bench(bench.build, bench.folder, 1 if slow else min(bench.repeats, 2))
+        timer = Bench(bench.build, bench.folder, min(bench.repeats, 2)) if slow else bench
         pairs = []
         for decades in (2, 1, 0) if slow else (2, 1, 0, -1, -2):
             points = fourier.quick_size(problem.settings[0][0] * (1 - 0.1 * decades))
             steps = round(problem.settings[0][1] / 10 ** (decades / 4))
             settings = scaled_settings(problem.name, 10.0**decades)
-            pairs.append(once.side_by_side(partial(bench.run, case(problem.name), *settings),
-                                           partial(fourier.run, program, problem, points, steps)))
+            pairs.append(timer.side_by_side(partial(bench.run, case(problem.name), *settings),
+                                            partial(fourier.run, program, problem, points, steps)))
         styles = [("hamwave", "#0072B2", "o-"), ("Fourier ETDRK4", "#D55E00", "s--")]
         for results, (label, colour, style) in zip(zip(*pairs), styles):
             axes.loglog([result["time"] for result in results],
@@ -87,5 +87,5 @@ def work_precision(bench: Bench) -> None:
         axes.xaxis.set_minor_formatter("")
         axes.set(title=problem.name, xlabel="seconds", xlim=(0.1, 100) if slow else (0.01, 1))
     figure.axes[0].set_ylabel("L² error at the end")
-    figure.axes[0].legend(loc="lower left", frameon=False)
+    figure.axes[-1].legend(loc="lower left", frameon=False)
     figure.savefig(bench.folder / "work-precision.png", dpi=110, metadata={"Software": None})

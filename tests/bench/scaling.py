@@ -7,14 +7,15 @@ from harness import HERE, Bench, Result, case, output
 
 PERIOD = 9.122196553691081  # of the sn wave, which 32 cells cover
 STEPS = 40
+PHASES = ("residual", "cells", "nodes")
 
 
 def sn_wave(bench: Bench, cells: int, steps: int) -> Result:
     end = steps * 0.05
-    return bench.run(case("equal-work"), f"domain.right={cells // 32}*4*ellipk(k)",
-                     f"space.cells={cells}", "space.degree=3", "space.penalty=",
-                     "space.projection=", "time.integrator=galerkin(order=4)", "time.step=0.05",
-                     f"time.end={end}", f"output.every={end}", "output.samples=100")
+    return bench.weigh(case("equal-work"), f"domain.right={cells // 32}*4*ellipk(k)",
+                       f"space.cells={cells}", "space.degree=3", "space.penalty=",
+                       "space.projection=", "time.integrator=galerkin(order=4)", "time.step=0.05",
+                       f"time.end={end}", f"output.every={end}", "output.samples=100")
 
 
 def growth(bench: Bench) -> None:
@@ -46,7 +47,14 @@ def start_up(bench: Bench) -> None:
 
 def phase_times(bench: Bench, *arguments: object) -> Result:
     text = output([bench.build / "tests" / "bench" / "phases", *arguments])
-    return json.loads(text.splitlines()[-1])
+    times = json.loads(text.splitlines()[-1])
+    return {**times, "time": sum(times[name] for name in PHASES)}
+
+
+def machine_limits(bench: Bench) -> Result:
+    program = bench.compile(HERE / "limits.c", "-ffp-contract=fast", "-lm")
+    tries = [json.loads(output([program])) for _ in range(bench.repeats)]
+    return {name: max(limits[name] for limits in tries) for name in tries[0]}
 
 
 def multiply_adds(power: int, degree: int, stages: int) -> float:
@@ -66,7 +74,7 @@ def bytes_moved(power: int, degree: int, stages: int) -> float:
 
 
 def phases(bench: Bench) -> None:
-    limits = json.loads(output([bench.compile(HERE / "limits.c", "-ffp-contract=fast", "-lm")]))
+    limits = machine_limits(bench)
     rows = []
     for degree, order, cells, step, steps in [(2, 2, 1024, 1 / 281, 281), (7, 8, 40, 1 / 8, 800),
                                               (3, 4, 2560, 0.05, 100), (3, 4, 256000, 0.05, 40)]:
@@ -76,12 +84,12 @@ def phases(bench: Bench) -> None:
                          f"time.integrator=galerkin({order})", f"time.step={step!r}",
                          f"time.end={step * steps!r}", f"output.every={step * steps!r}",
                          "output.samples=100")
-        run = runner() if cells > 1e5 else bench.side_by_side(runner)[0]
-        times = phase_times(bench, "u^4/2", degree, order, cells, length / cells, step)
+        apart = partial(phase_times, bench, "u^4/2", degree, order, cells, length / cells, step)
+        run, times = (runner(), apart()) if cells > 1e5 else bench.side_by_side(runner, apart)
         whole = (run["time"] - times["factorise"]) / run["newton"]["iterations"]
         unknowns = cells * (degree + 1)
         memory = bytes_moved(4, degree, order // 2) / limits["bytes"]
-        seconds = [times[name] / unknowns for name in ("residual", "cells", "nodes")]
+        seconds = [times[name] / unknowns for name in PHASES]
         arithmetic = multiply_adds(4, degree, order // 2) / limits["multiply_adds"]
         seconds += [whole / unknowns, arithmetic]
         rows.append([degree, order, unknowns, f"{run['newton']['iterations'] / steps:.1f}",
